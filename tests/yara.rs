@@ -121,6 +121,24 @@ fn a_rule_that_cannot_run_is_named_with_all_that_need_it() {
 }
 
 #[test]
+fn a_chain_of_operators_too_long_for_the_stack_costs_only_its_rule() {
+    let chain = |link: &str| format!("1{}", link.repeat(200_000));
+    let strings: String = (0..1000).map(|number| format!("$s{number} = \"alpha\" ")).collect();
+    let many = "(1 + 1 == 2) and ".repeat(2000);
+    let long = format!("rule long_condition : tag {{ strings: {strings} condition: {many} $s0 }}");
+    for body in [
+        format!("condition: {} }}", chain(" + (true and true)")),
+        format!("condition: {} }}", chain(" == f(1, 2)")),
+        format!("condition: {}", chain(" + 1")),
+        format!("meta: a = 1condition: {} }}", chain(" + 1")),
+    ] {
+        let sandbox = with_rules(format!("rule deep {{ {body}\n{long}"));
+        let run = sandbox.run(&["scan", "-s", "rules", "files"]).exits(1);
+        assert!(run.says("deep: operators nest too deeply").stdout.contains("long_condition"));
+    }
+}
+
+#[test]
 fn files_as_people_save_them() {
     let rule = "rule saved {\r\n strings: $a = \"alpha\"\r\n condition: $a // why\r\n}// end";
     let marked = format!("\u{FEFF}{rule}");

@@ -64,6 +64,9 @@ fn quoted_len(bytes: &[u8]) -> usize {
 
 /// Parses a text that holds one rule and nothing else. The error has its offset.
 pub(crate) fn parse_rule(source: &str) -> Result<Rule, (String, usize)> {
+    if let Some(at) = too_deep_at(source) {
+        return Err(("operators nest too deeply".into(), at));
+    }
     let mut file = boreal_parser::parse(source).map_err(|error| {
         let diagnostic = error.to_diagnostic();
         (diagnostic.message, diagnostic.labels.first().map_or(0, |label| label.range.start))
@@ -72,6 +75,44 @@ pub(crate) fn parse_rule(source: &str) -> Result<Rule, (String, usize)> {
         Some(YaraFileComponent::Rule(rule)) if file.components.is_empty() => Ok(*rule),
         _ => Err(("syntax error".into(), 0)),
     }
+}
+
+/// Where a rule's condition passes [`MAX_CHAIN`], if it does. No tree is deeper than the tokens of
+/// a chain, added to the depth of the deepest brackets in it.
+fn too_deep_at(rule: &str) -> Option<usize> {
+    #[derive(Default)]
+    struct Level {
+        chain: usize,
+        brackets: usize,
+        deepest: usize,
+    }
+    if rule.len() - rule.find("condition")? <= MAX_CHAIN {
+        return None;
+    }
+    let mut words = tokens(rule).map(|token| (token.start, &rule[token]));
+    words.find(|(_, word)| *word == "{")?;
+    // To the parser, `1condition` is two words.
+    let mut previous = "";
+    words.find(|(_, word)| {
+        std::mem::replace(&mut previous, word).ends_with("condition") && *word == ":"
+    })?;
+    let (mut level, mut outer) = (Level::default(), Vec::new());
+    for (at, word) in words {
+        match word {
+            "and" | "or" | "," => (level.chain, level.brackets) = (0, 0),
+            "(" | "[" => outer.push(std::mem::take(&mut level)),
+            ")" | "]" if let Some(around) = outer.pop() => {
+                let brackets = around.brackets.max(level.deepest);
+                level = Level { chain: around.chain + 1, brackets, ..around };
+            }
+            _ => level.chain += 1,
+        }
+        level.deepest = level.deepest.max(level.chain + level.brackets);
+        if level.deepest > MAX_CHAIN {
+            return Some(at);
+        }
+    }
+    None
 }
 
 /// A parsed condition. Names must be read with [`Condition::text`], not from the tree.
@@ -83,13 +124,8 @@ pub(super) struct Condition<'a> {
 impl<'a> Condition<'a> {
     pub fn parse(source: &'a str) -> Result<Self, String> {
         let mut rule = [OPENING, source, "\n}"].concat();
-        let mut chain = 0;
         for token in tokens(source) {
             let word = &source[token.clone()];
-            chain = if matches!(word, "and" | "or" | ",") { 0 } else { chain + 1 };
-            if chain > MAX_CHAIN {
-                return Err("the condition nests too deeply".into());
-            }
             // The parser would take `not_packed` for `not _packed`, so it is not shown the `_`.
             if word.starts_with(|c: char| c.is_ascii_lowercase())
                 && let Some(underscore) = word.find('_')
