@@ -52,10 +52,11 @@ pub(super) fn cut(regex: &mut String) -> Option<String> {
 /// The first run's class as written, the run, and the regex without it. The text only proposes:
 /// the parsed forms must agree.
 fn first_run(regex: &str) -> Option<(String, Lead, String)> {
-    let (start, close) = (regex.find('[')?, regex.find("]{0,")?);
+    let start = regex.find('[')?;
+    let close = start + regex[start..].find("]{0,")?;
     let end = close + regex[close..].find("}?")? + 2;
     let flags = if regex[..start].contains("(?i") { "(?i)" } else { "" };
-    let lead = Lead::parse(&format!("{flags}{}", regex.get(start..end)?)).ok()?;
+    let lead = Lead::parse(&format!("{flags}{}", &regex[start..end])).ok()?;
     let shorter = format!("{}{}", &regex[..start], &regex[end..]);
     let whole = needles::parse(regex, false).ok()?;
     let HirKind::Concat(parts) = whole.kind() else { return None };
@@ -75,7 +76,11 @@ mod tests {
     #[test]
     fn stretched_matches_are_those_of_the_whole_regex() {
         let mut random = fastrand::Rng::with_seed(1);
-        for source in ["(?i)[abk]{0,3}?kb{0,2}=(a+)", r"[\w]{0,2}?(?i:[\w]{0,3}?k)([ab=]{2})"] {
+        for source in [
+            "(?i)[abk]{0,3}?kb{0,2}=(a+)",
+            r"\]{0,0}[ab]{0,3}?(k)",
+            r"[\w]{0,2}?(?i:[\w]{0,3}?k)([ab=]{2})",
+        ] {
             let mut shorter = source.to_owned();
             let lead = Lead::parse(&cut(&mut shorter).expect(source)).unwrap();
             let [whole, rest] = [source, &shorter].map(|regex| Regex::new(regex).unwrap());
