@@ -125,6 +125,24 @@ fn a_required_rule_must_be_near() {
 }
 
 #[test]
+fn a_rule_that_is_required_by_an_alias_needs_no_keyword_either() {
+    let database = r"[[signature]]
+        id = 'acme'
+        regex = 'acme_(\w+)'
+        gitleaks.required = [{ id = 'code' }]
+        [[signature]]
+        id = 'pin'
+        aliases = ['code']
+        secret = true
+        regex = '\d{4}'
+        gitleaks = { keywords = ['absent'], skip_report = true }";
+    let sandbox = Sandbox::new();
+    sandbox.write("db.toml", database).write("with", "acme_x 1234").write("without", "acme_x");
+    let findings = sandbox.findings(&["-s", "db.toml", "with", "without"]);
+    assert_eq!(fields(&findings, &["signature", "path"]), ["acme:with"]);
+}
+
+#[test]
 fn a_generic_rule_gives_way_on_its_line() {
     let config = format!("{ACME}[[rules]]\nid = 'Generic-one'\nregex = 'key=(\\w+)'");
     let expected = ["acme:f:abc", "Generic-one:f:ab", "Generic-one:f:acme_d", "acme:f:d"];

@@ -87,9 +87,7 @@ pub(crate) fn link(signatures: &mut [Signature]) -> Result<(), (usize, String)> 
             filters.allowlists.push(list.clone());
         }
         for (Requirement { id, .. }, found) in &mut filters.required {
-            let answers =
-                |other: &Signature| other.info.id == *id || other.info.aliases.contains(id);
-            found.extend((0..signatures.len()).filter(|&other| answers(&signatures[other])));
+            found.extend((0..signatures.len()).filter(|&other| answers_to(&signatures[other], id)));
             if found.is_empty() {
                 return Err(wrong(format!("it requires {id:?}, which no rule has as its id")));
             }
@@ -97,12 +95,16 @@ pub(crate) fn link(signatures: &mut [Signature]) -> Result<(), (usize, String)> 
         check(&filters, &signatures[index]).map_err(wrong)?;
         signatures[index].role = signatures[index].role.min(filters.role);
         // A required rule counts even where its keywords are absent.
-        if !required.contains(&signatures[index].info.id) {
+        if !required.iter().any(|id| answers_to(&signatures[index], id)) {
             lead_by_keywords(&mut filters, &mut signatures[index].kind);
         }
         signatures[index].gitleaks = Some(filters);
     }
     Ok(())
+}
+
+fn answers_to(signature: &Signature, id: &str) -> bool {
+    signature.info.id == id || signature.info.aliases.iter().any(|alias| alias == id)
 }
 
 fn check(filters: &Filters, signature: &Signature) -> Result<(), String> {
