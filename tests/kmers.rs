@@ -59,6 +59,9 @@ fn counts_equal_a_naive_count_in_every_layout() {
         [gzip(head), gzip(tail)].concat(),
         fastq(1000).trim_end().into(),
         gzip(fastq(7).as_bytes()),
+        fasta.replace('\n', "\r").into_bytes(),
+        fastq(7).replace('\n', "\r").into_bytes(),
+        fastq(7).replace('\n', "\r\r\n").into_bytes(),
     ];
     for (turn, k) in [1, 2, 5, 6, 21, 31, 32, 33, 63, 64].into_iter().enumerate() {
         for canonical in [false, true] {
@@ -104,11 +107,12 @@ fn bad_input_is_named_and_gives_no_counts() {
     let sandbox = Sandbox::new();
     sandbox.write("good.fa", ">1\nACGT\n");
     let gzipped = gzip(b">1\nACGTACGT\n");
-    let cases: [(&[u8], &str); 6] = [
+    let cases: [(&[u8], &str); 7] = [
         (b"ACGT\n", "bad: line 1: not FASTA or FASTQ"),
         (b"@1\nACGT\n+\nII", "cut short"),
         (b"@1\nACGT\n", "cut short"),
         (b"@1\nACGT\n+\nIIIII\n", "line 4: the quality and the bases differ"),
+        (b"@1\r\nACGT\r\n+\r\nIIIII\r\n", "line 4: the quality and the bases differ"),
         (b">1\nACGT\n@2\nACGT\n+\nAAAA\n", "line 3: a FASTQ record follows"),
         (&gzipped[..gzipped.len() - 6], "bad: "),
     ];

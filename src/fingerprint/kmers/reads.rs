@@ -8,7 +8,7 @@ use flate2::read::MultiGzDecoder;
 
 use crate::text::{UTF8_MARK, describe};
 
-/// Bases in a batch, and the most that is read of a line at once.
+/// Bases in a batch, and about the most that is read of a line at once.
 const BATCH: usize = 1 << 17;
 /// Parts records in a batch. Being no base, it ends every k-mer.
 const BREAK: u8 = b'\n';
@@ -62,11 +62,27 @@ impl Reads {
         })
     }
 
-    /// Reads a line, or a part of a long one.
-    fn advance(&mut self) -> Result<(), String> {
+    /// Reads a line, or a part of a long one, into `piece`. A carriage return alone ends a line too.
+    fn read_piece(&mut self) -> io::Result<()> {
+        if self.piece.ends_with(b"\r") && self.input.fill_buf()?.starts_with(b"\n") {
+            self.input.consume(1);
+        }
         self.piece.clear();
-        let read = self.input.by_ref().take(BATCH as u64).read_until(b'\n', &mut self.piece);
-        if read.map_err(|error| describe(&error))? == 0 {
+        loop {
+            let buffer = self.input.fill_buf()?;
+            let line_end = memchr::memchr2(b'\n', b'\r', buffer);
+            let len = line_end.map_or(buffer.len(), |at| at + 1);
+            self.piece.extend_from_slice(&buffer[..len]);
+            self.input.consume(len);
+            if line_end.is_some() || len == 0 || self.piece.len() >= BATCH {
+                return Ok(());
+            }
+        }
+    }
+
+    fn advance(&mut self) -> Result<(), String> {
+        self.read_piece().map_err(|error| describe(&error))?;
+        if self.piece.is_empty() {
             self.ended = true;
             return match self.line {
                 Line::Between | Line::FastaTitle | Line::FastaBases => Ok(()),
@@ -82,7 +98,7 @@ impl Reads {
             self.line_number += 1;
             self.line = self.classify(text.first().copied())?;
         }
-        self.at_line_start = self.piece.ends_with(b"\n");
+        self.at_line_start = matches!(self.piece.last(), Some(b'\n' | b'\r'));
         match self.line {
             Line::FastaTitle | Line::FastqTitle => self.batch.push(BREAK),
             Line::FastaBases => self.batch.extend_from_slice(text),
