@@ -63,10 +63,12 @@ pub(super) struct Evaluator<'a> {
     /// A pattern's matches, if they are known.
     tallies: &'a dyn Fn(usize) -> Option<&'a Tally>,
     variables: Vec<Value<'a>>,
-    /// The rules that others have asked for.
-    remembered: HashMap<usize, Option<bool>>,
+    /// The rules that others have asked for: whether each holds, and whether it ran out of rounds.
+    remembered: HashMap<usize, (Option<bool>, bool)>,
     rounds: u64,
-    pub rounds_left: u64,
+    rounds_left: u64,
+    /// Whether the last verdict's rule, or one that it needs, ran out of rounds.
+    pub ran_out: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -77,7 +79,16 @@ impl<'a> Evaluator<'a> {
         rounds: u64,
     ) -> Self {
         let (variables, remembered) = Default::default();
-        Self { set, facts, tallies, variables, remembered, rounds, rounds_left: rounds }
+        Self {
+            set,
+            facts,
+            tallies,
+            variables,
+            remembered,
+            rounds,
+            rounds_left: rounds,
+            ran_out: false,
+        }
     }
 
     /// Whether a rule's own condition holds; `None` if that cannot be told.
@@ -88,19 +99,23 @@ impl<'a> Evaluator<'a> {
 
     /// Whether the global rules of its namespace hold as well.
     pub fn verdict(&mut self, rule: usize) -> Option<bool> {
+        self.ran_out = false;
         let globals = &self.set.globals[self.set.rules[rule].namespace];
         let allowed = decide(false, globals.iter().map(|&global| self.referred(global)));
         decide(false, std::iter::once(allowed).chain(std::iter::once_with(|| self.holds(rule))))
     }
 
     fn referred(&mut self, rule: usize) -> Option<bool> {
-        if let Some(&known) = self.remembered.get(&rule) {
-            return known;
+        if let Some(&(holds, ran_out)) = self.remembered.get(&rule) {
+            self.ran_out |= ran_out;
+            return holds;
         }
         let outer = (std::mem::take(&mut self.variables), self.rounds_left);
+        let ran_out_before = std::mem::take(&mut self.ran_out);
         let holds = self.holds(rule);
+        self.remembered.insert(rule, (holds, self.ran_out));
         (self.variables, self.rounds_left) = outer;
-        self.remembered.insert(rule, holds);
+        self.ran_out |= ran_out_before;
         holds
     }
 
@@ -206,6 +221,7 @@ impl<'a> Evaluator<'a> {
                 Domain::Range(_) => Value::Integer(first.wrapping_add(index as i64)),
             };
             if !self.variables.is_empty() || matches!(domain, Domain::Range(_)) {
+                self.ran_out |= self.rounds_left == 0;
                 self.rounds_left = self.rounds_left.checked_sub(1)?;
             }
             self.variables.push(item);
@@ -231,4 +247,24 @@ fn decide(decisive: bool, operands: impl Iterator<Item = Option<bool>>) -> Optio
         }
     }
     result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Database;
+
+    #[test]
+    fn a_loop_too_long_is_blamed_by_each_rule_that_needs_it() {
+        let conditions = ["for any i in (0..999) : (i < 0)", "r0", "not r0", "filesize > 9"];
+        let entry = |(number, condition)| {
+            format!("[[signature]]\nid = 'r{number}'\ncondition = '{condition}'\n")
+        };
+        let text: String = conditions.iter().enumerate().map(entry).collect();
+        let database = Database::from_toml(&text).unwrap();
+        let mut evaluator = Evaluator::new(&database.rules.0, Facts::NONE, &|_| None, FEW_ROUNDS);
+        for (rule, ran_out) in [true, true, true, false].into_iter().enumerate() {
+            assert_eq!((evaluator.verdict(rule), evaluator.ran_out), (None, ran_out), "{rule}");
+        }
+    }
 }

@@ -118,11 +118,7 @@ impl Conditions {
                     verdicts.found.push(Verdict { signature: rule.signature, detail, value: None });
                 }
                 None => {
-                    let why = if evaluator.rounds_left == 0 {
-                        "its loops run too long"
-                    } else {
-                        obstacle
-                    };
+                    let why = if evaluator.ran_out { "its loops run too long" } else { obstacle };
                     verdicts.errors.push(format!("{} could not be decided: {why}", rule.name));
                 }
             }
