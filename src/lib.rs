@@ -36,6 +36,8 @@ mod git;
 mod glob;
 #[cfg(feature = "scan")]
 mod parallel;
+#[cfg(feature = "scan")]
+mod ranges;
 #[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "scan")]

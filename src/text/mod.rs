@@ -1,5 +1,6 @@
 //! Text as people save it, and text that is safe to print.
 
+pub(crate) mod lines;
 pub(crate) mod utf16;
 
 use std::borrow::Cow;

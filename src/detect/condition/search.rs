@@ -5,9 +5,9 @@ use std::ops::{ControlFlow, Range};
 use super::index::{Hits, Needle};
 use super::regex_search::RegexSearch;
 use super::tally::{Hit, SHOWN, Tally};
+use crate::ranges::{add_range, merge_ranges};
 use crate::signature::condition::pattern::{Body, Demand, Edges, Form, Pattern};
 use crate::signature::hex::anchor::Anchor;
-use crate::signature::hex::{add_range, merge_ranges};
 
 /// Matches are gathered and sorted for a slice of the starts at a time, which bounds the memory.
 const SLICE: usize = 256 << 10;

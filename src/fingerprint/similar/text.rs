@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::fingerprint::lookup::Lookup;
 use crate::fingerprint::normal::Normal;
 use crate::fingerprint::winnow::{Gram, Winnowing, each_gram};
+use crate::ranges::merge_ranges;
 
 pub(super) const PARTS: u64 = 32;
 /// The offset of a fingerprint that is ignored. It stays in the list, which the index points into.
@@ -53,14 +54,7 @@ impl Text {
         }
         let k = self.k;
         self.ignored.extend(starts.into_iter().map(|at| at..at + k));
-        self.ignored.sort_unstable_by_key(|range| range.start);
-        self.ignored.dedup_by(|next, range| {
-            let touches = next.start <= range.end;
-            if touches {
-                range.end = range.end.max(next.end);
-            }
-            touches
-        });
+        merge_ranges(&mut self.ignored);
         self.ignored.shrink_to_fit();
         let mut grams = std::mem::take(&mut self.grams);
         self.distinct = 0;

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use base64::alphabet::STANDARD;
+
 use super::regex::Regex;
 use super::strings::{Definition, Modifiers, Source};
 use crate::signature::hex::anchor::Anchor;
 use crate::signature::hex::{HexPattern, Span};
-
-const BASE64: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 /// How much the conditions ask about a string, which is how much a scan must find out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -184,7 +184,7 @@ fn base64_forms(text: &[u8], modifiers: &Modifiers, forms: &mut Vec<Form>) -> Re
     if text.len() < 2 {
         return Err("a `base64` text needs two bytes or more".into());
     }
-    let alphabet = modifiers.alphabet.as_deref().unwrap_or(BASE64);
+    let alphabet = modifiers.alphabet.as_deref().unwrap_or(STANDARD.as_str().as_bytes());
     for foreign_bits in [0, 2, 4] {
         let own = text.iter().flat_map(|byte| (0..8).rev().map(move |bit| Some(byte >> bit & 1)));
         let bits: Vec<Option<u8>> = std::iter::repeat_n(None, foreign_bits).chain(own).collect();

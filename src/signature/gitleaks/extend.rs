@@ -6,6 +6,7 @@ use super::config::{Config, Extend, Rule};
 use super::key::AllowlistKey;
 use super::key_of;
 use crate::signature::{Entry, LoadError, builtin};
+use crate::text::lines::LineCounter;
 use crate::text::read_text;
 
 #[derive(Default)]
@@ -30,13 +31,12 @@ impl RuleSet {
         let mut set = Self::inherited(&config.extend, path, chain)?;
         set.rules.iter_mut().for_each(|(_, line)| *line = 1);
         for id in &config.extend.disabled_rules.0 {
-            set.expect(id, "disabledRules", path);
+            set.warn_if_unknown(id, "disabledRules", path);
             set.disable(id);
         }
-        let (mut own, mut line, mut counted) = (Vec::<(Rule, usize)>::new(), 1, 0);
+        let (mut own, mut lines) = (Vec::<(Rule, usize)>::new(), LineCounter::new(text));
         for rule in config.rules {
-            let start = rule.span().start.max(counted);
-            line += text[std::mem::replace(&mut counted, start)..start].matches('\n').count();
+            let line = lines.line_of(rule.span().start);
             let rule = rule.into_inner();
             if let Some(earlier) = own.iter().position(|(other, _)| other.id == rule.id) {
                 set.warn(path, format!("the rule {:?} is repeated; the last one counts", rule.id));
@@ -49,7 +49,7 @@ impl RuleSet {
         }
         for mut list in config.allowlist.into_iter().chain(config.allowlists) {
             let targets = std::mem::take(&mut list.target_rules.0);
-            targets.iter().for_each(|id| set.expect(id, "targetRules", path));
+            targets.iter().for_each(|id| set.warn_if_unknown(id, "targetRules", path));
             set.global.push((list.into(), targets));
         }
         Ok(set)
@@ -96,7 +96,7 @@ impl RuleSet {
         self.warnings.push(format!("{}: {warning}", path.display()));
     }
 
-    fn expect(&mut self, id: &str, key: &str, path: &Path) {
+    fn warn_if_unknown(&mut self, id: &str, key: &str, path: &Path) {
         if !self.rules.iter().any(|(entry, _)| answers_to(entry, id)) {
             self.warn(path, format!("{key} names {id:?}, which no rule has as its id"));
         }

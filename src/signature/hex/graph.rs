@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::{Byte, Piece, Span};
 use crate::engine::surprise_of;
+use crate::ranges::{add_range, merge_ranges};
 
 /// The end of a place from which the rest of the pattern does not match.
 const DEAD_END: usize = usize::MAX;
@@ -184,27 +185,4 @@ fn take_nearest_ends(places: &mut [Place], next: &[Place], step: Span) {
             place.end = place.end.min(nearest.end);
         }
     }
-}
-
-/// Appends a range, or joins it to the last if it begins within that.
-pub(crate) fn add_range(ranges: &mut Vec<Range<usize>>, range: Range<usize>) {
-    match ranges.last_mut() {
-        _ if range.is_empty() => {}
-        Some(last) if (last.start..=last.end).contains(&range.start) => {
-            last.end = last.end.max(range.end);
-        }
-        _ => ranges.push(range),
-    }
-}
-
-/// Sorts ranges and joins those that touch.
-pub(crate) fn merge_ranges(ranges: &mut Vec<Range<usize>>) {
-    ranges.sort_by_key(|range| range.start);
-    ranges.dedup_by(|later, kept| {
-        let touches = later.start <= kept.end;
-        if touches {
-            kept.end = kept.end.max(later.end);
-        }
-        touches
-    });
 }

@@ -13,9 +13,9 @@ use std::hash::{Hash, Hasher};
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
+use crate::ranges::{add_range, merge_ranges};
 use anchor::Anchor;
 use graph::Graph;
-pub(crate) use graph::{add_range, merge_ranges};
 
 /// In a `hex` signature, a jump with no upper bound goes this many bytes past its lower one.
 const OPEN_JUMP: usize = 64 << 10;

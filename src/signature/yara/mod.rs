@@ -4,6 +4,7 @@ mod items;
 mod rule;
 
 use std::fmt::Write;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use hashbrown::HashSet;
@@ -11,6 +12,7 @@ use hashbrown::HashSet;
 use super::condition::syntax::{quote, tokens};
 use super::{Entry, LoadError, Loaded};
 use crate::finding::Unread;
+use crate::text::lines::LineCounter;
 use crate::text::read_bytes;
 use items::{Item, RuleText};
 
@@ -53,13 +55,7 @@ impl Loader {
             return Ok(());
         }
         let source = with_escapes(read_bytes(path)?);
-        let (mut line, mut counted) = (1, 0);
-        let mut line_of = |offset: usize| {
-            let offset = offset.clamp(counted, source.len());
-            line += memchr::memchr_iter(b'\n', &source.as_bytes()[counted..offset]).count();
-            counted = offset;
-            line
-        };
+        let mut lines = LineCounter::new(&source);
         for item in items::items(&source) {
             match item {
                 Item::Include { path: included, at } => {
@@ -74,22 +70,14 @@ impl Loader {
                             included.display()
                         ));
                     }
-                    self.read(&included, included_on.or(Some(line_of(at))), depth + 1)?;
+                    self.read(&included, included_on.or(Some(lines.line_of(at))), depth + 1)?;
                 }
                 Item::Rule(text) => {
-                    let line = line_of(text.span.start);
+                    let line = lines.line_of(text.span.start);
                     let entry = rule::entry(&source, &text).map_err(|(problem, at)| {
                         let at = source.floor_char_boundary(at.min(text.span.end));
-                        let rest = quote(&source[at..text.span.end]);
-                        let rest = if rest.is_empty() {
-                            "the rule's end".into()
-                        } else if !source.contains("condition") {
-                            // A file that is no YARA at all may hold credentials.
-                            "text that is no rule".into()
-                        } else {
-                            format!("`{rest}`")
-                        };
-                        format!("{problem} on line {}, at {rest}", line_of(at))
+                        let place = place_of_mistake(&source, at..text.span.end);
+                        format!("{problem} on line {}, at {place}", lines.line_of(at))
                     });
                     match entry.and_then(|entry| self.admit(entry)) {
                         Ok(entry) => self.loaded.entries.push((entry, included_on.unwrap_or(line))),
@@ -119,6 +107,16 @@ impl Loader {
         if text.global {
             self.lost_global.get_or_insert_with(|| name.to_owned());
         }
+    }
+}
+
+/// `rest` runs from a mistake to the end of its rule.
+fn place_of_mistake(source: &str, rest: Range<usize>) -> String {
+    match quote(&source[rest]) {
+        "" => "the rule's end".into(),
+        // A file that is no YARA at all may hold credentials.
+        _ if !source.contains("condition") => "text that is no rule".into(),
+        quote => format!("`{quote}`"),
     }
 }
 
