@@ -3,6 +3,7 @@
 //! A condition that cannot be given YARA's meaning is refused, and so is each that depends on it.
 
 pub(crate) mod expr;
+mod loops;
 mod lower;
 mod namespace;
 pub(crate) mod pattern;

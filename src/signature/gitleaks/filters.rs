@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::allowlist::{Allowance, Allowlist, Evidence, Regexes, Words};
+use super::allowlist::{Allowance, Allowlist, Evidence};
 use super::key::{GitleaksKey, Requirement};
 use super::lead::Lead;
+use super::sets::{Regexes, Words};
 use crate::signature::needles::Needle;
 use crate::signature::{Kind, Role, Signature, regex};
 

@@ -8,6 +8,7 @@ mod filters;
 mod go_regex;
 mod key;
 mod lead;
+mod sets;
 
 use std::path::Path;
 
