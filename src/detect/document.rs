@@ -28,7 +28,7 @@ const LONGEST_GAP: u64 = 64;
 const MOST_RANGES: usize = 1000;
 
 /// Takes each signature with its index in the database. `None` if there are none.
-pub(crate) fn judge(signatures: Vec<(usize, Arc<Document>)>, _seed: u64) -> Option<Box<dyn Judge>> {
+pub(crate) fn judge(signatures: Vec<(usize, Arc<Document>)>) -> Option<Box<dyn Judge>> {
     let mut by_k = BTreeMap::<_, Vec<_>>::new();
     for (number, (_, document)) in signatures.iter().enumerate() {
         by_k.entry(document.k)

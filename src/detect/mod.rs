@@ -10,6 +10,7 @@ pub(crate) mod decode;
 pub(crate) mod document;
 mod excerpt;
 mod gitleaks;
+mod hashers;
 mod hit;
 mod identify;
 pub(crate) mod image;

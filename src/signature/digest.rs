@@ -33,6 +33,10 @@ impl Digest {
         Self { bytes, algorithm }
     }
 
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes[..self.algorithm.digits() / 2]
+    }
+
     /// Takes hex digits in either case; their number tells the algorithm.
     pub fn parse(digits: &[u8]) -> Option<Self> {
         let algorithm =
