@@ -158,6 +158,7 @@ impl Hearing for Reading<'_> {
 struct Copied {
     /// For each hash that was met, where its latest passage starts.
     last_seen: HashMap<u64, u64>,
+    /// Where the present passage lies.
     start: u64,
     end: u64,
     /// What the present passage's k-grams cover. Repeats add nothing, or a table of zeros would

@@ -67,6 +67,7 @@ impl<'a> Listener<'a> {
             let pattern = &set.patterns[number];
             let tally =
                 self.tallies.entry(number).or_insert_with(|| Tally::new(pattern.demand, room));
+            // Only rules that have failed already have this pattern, so it is not searched for.
             if index.rules_of[number].iter().all(|&rule| so_far.holds(rule) == Some(false)) {
                 tally.incomplete = true;
             } else if !tally.meets(pattern.demand) {

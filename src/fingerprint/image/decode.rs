@@ -20,9 +20,9 @@ const MAX_ANIMATION_PIXELS: u64 = 1_000_000_000;
 pub(crate) const MAX_BYTES: usize = 550_000_000;
 
 /// Why some or all of an image was not decoded.
-struct Unread(String);
+struct Undecoded(String);
 
-impl From<ImageError> for Unread {
+impl From<ImageError> for Undecoded {
     fn from(error: ImageError) -> Self {
         Self(format!("the image cannot be decoded ({})", error.to_string().trim()))
     }
@@ -40,7 +40,7 @@ pub(crate) fn each_frame(
         Format::Decodable(format) => {
             catch_unwind(AssertUnwindSafe(|| decode(content, format, visit)))
                 .map_err(|_| "the image cannot be decoded".to_owned())?
-                .map_err(|unread| unread.0)
+                .map_err(|Undecoded(why)| why)
         }
     }
 }
@@ -49,7 +49,7 @@ fn decode(
     content: &[u8],
     format: ImageFormat,
     visit: &mut dyn FnMut(Pixels),
-) -> Result<(), Unread> {
+) -> Result<(), Undecoded> {
     let input = || Cursor::new(content);
     match format {
         ImageFormat::Gif => animation(limited(GifDecoder::new(input())?)?, visit),
@@ -68,7 +68,7 @@ fn decode(
         _ => {
             still(limited(ImageReader::with_format(input(), format).into_decoder()?)?, visit)?;
             if format == ImageFormat::Tiff && has_second_page(content) == Some(true) {
-                return Err(Unread("only the first page of a TIFF image is decoded".into()));
+                return Err(Undecoded("only the first page of a TIFF image is decoded".into()));
             }
             Ok(())
         }
@@ -82,17 +82,17 @@ fn limits() -> Limits {
     limits
 }
 
-fn limited<D: ImageDecoder>(mut decoder: D) -> Result<D, Unread> {
+fn limited<D: ImageDecoder>(mut decoder: D) -> Result<D, Undecoded> {
     let (width, height) = decoder.dimensions();
     if u64::from(width.max(1)) * u64::from(height.max(1)) > MAX_PIXELS {
         let limit = counted(MAX_PIXELS, "pixel");
-        return Err(Unread(format!("the image is {width}x{height}, over the limit of {limit}")));
+        return Err(Undecoded(format!("the image is {width}x{height}, over the limit of {limit}")));
     }
     decoder.set_limits(limits())?;
     Ok(decoder)
 }
 
-fn still(decoder: impl ImageDecoder, visit: &mut dyn FnMut(Pixels)) -> Result<(), Unread> {
+fn still(decoder: impl ImageDecoder, visit: &mut dyn FnMut(Pixels)) -> Result<(), Undecoded> {
     visit(DynamicImage::from_decoder(decoder)?.into());
     Ok(())
 }
@@ -100,14 +100,14 @@ fn still(decoder: impl ImageDecoder, visit: &mut dyn FnMut(Pixels)) -> Result<()
 fn animation<'a>(
     decoder: impl AnimationDecoder<'a>,
     visit: &mut dyn FnMut(Pixels),
-) -> Result<(), Unread> {
+) -> Result<(), Undecoded> {
     let mut decoded = 0;
     for (number, frame) in (1..).zip(decoder.into_frames()) {
         let frame = Pixels::from(DynamicImage::from(frame?.into_buffer()));
         decoded += (frame.width * frame.height) as u64;
         if decoded > MAX_ANIMATION_PIXELS {
             let limit = counted(MAX_ANIMATION_PIXELS, "pixel");
-            return Err(Unread(format!(
+            return Err(Undecoded(format!(
                 "the animation passes the limit of {limit} at frame {number}"
             )));
         }

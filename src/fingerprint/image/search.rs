@@ -21,7 +21,7 @@ pub(crate) struct Place {
     pub patch: usize,
 }
 
-/// Rectangles of one size, and for some of their hashes, numbers.
+/// A size of rectangle, and the numbers of those that are looked for, by their hashes.
 struct Shape {
     width: usize,
     height: usize,

@@ -7,6 +7,7 @@ use crate::fingerprint::normal::Normal;
 use crate::fingerprint::winnow::{Gram, Winnowing, each_gram};
 use crate::ranges::merge_ranges;
 
+/// The index is built for one part of the hashes at a time. A power of two.
 pub(super) const PARTS: u64 = 32;
 /// The offset of a fingerprint that is ignored. It stays in the list, which the index points into.
 const IGNORED: usize = usize::MAX;
