@@ -93,6 +93,21 @@ fn a_bad_range_is_an_error() {
 }
 
 #[test]
+fn a_revision_that_is_a_blob_or_a_tree_is_not_called_clean() {
+    let repo = Sandbox::repository();
+    repo.commit();
+    repo.stage("file", T).commit();
+    repo.git(&["tag", "-mBlob", "blob", "HEAD:file"]);
+    for range in ["HEAD:file", "HEAD^{tree}", "blob", "HEAD~:..HEAD:", "HEAD~ HEAD:file"] {
+        repo.run(&["scan", &format!("--history={range}")]).exits(2).says("not commits");
+    }
+    repo.git(&["tag", "-mCommit", "v1"]);
+    for range in ["v1", "HEAD^!", "HEAD~...v1"] {
+        repo.run(&["scan", &format!("--history={range}")]).exits(1);
+    }
+}
+
+#[test]
 fn messages_stashes_and_odd_refs_are_read() {
     let repo = Sandbox::repository();
     repo.stage("stashed", "clean").git(&["commit", "-qm", &format!("Subject\n\n{T}")]);

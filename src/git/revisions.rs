@@ -70,7 +70,21 @@ fn within(git: &Git, range: &str) -> Result<Reach, String> {
     let commits = git
         .run(&[&LIST[..], &revisions, &["--"]].concat())
         .map_err(|reason| format!("cannot list the commits of {range:?}: {reason}"))?;
+    if !ends_in_commits(git, &revisions)? {
+        return Err(format!(
+            "{range:?} names a file or a folder, not commits; to limit a scan to one, give it as a PATH"
+        ));
+    }
     Ok(Reach { commits: ObjectId::parse_lines(&commits)?, refs: Vec::new() })
+}
+
+/// `rev-list` passes over a blob or a tree, such as `HEAD:file`, without a word.
+fn ends_in_commits(git: &Git, revisions: &[&str]) -> Result<bool, String> {
+    let ids = git.run(&[&["rev-parse", "--revs-only"], revisions, &["--"]].concat())?;
+    let tips = ids.lines().filter(|id| !id.starts_with(b"^"));
+    let peeled: String = tips.map(|id| format!("{}^{{}}\n", id.as_bstr())).collect();
+    let kinds = git.pipe(&["cat-file", "--batch-check=%(objecttype)"], &peeled)?;
+    Ok(kinds.lines().all(|kind| kind == b"commit"))
 }
 
 /// What the pushed refs reach, less what this remote is known to have. Other remotes do not count:
