@@ -84,10 +84,27 @@ fn a_folder_cannot_hide_files_by_posing_as_a_repository() {
 }
 
 #[test]
-fn a_report_never_replaces_the_file_that_is_scanned() {
-    let sandbox = tree(&["a"]);
-    sandbox.run(&["scan", "-e", M, "a", "-o", "./a"]).exits(2);
-    assert_eq!(sandbox.read("a"), M);
+fn a_report_never_replaces_a_file_that_was_named_to_be_read() {
+    let sandbox = tree(&["b", "c"]);
+    for (content, command) in [
+        (M, "scan -e x a"),
+        (M, "scan -f a b"),
+        ("b", "scan -e x --files-from a"),
+        ("[[signature]]\nid = 'x'\ntext = 'x'", "scan -s a b"),
+        ("strict = true", "scan --config a b"),
+        (M, "similar a b c"),
+        (M, "similar --base a b c"),
+        (">read\nGATTACA\n", "kmers -k3 a"),
+    ] {
+        let args: Vec<_> = command.split(' ').chain(["-o", "./a"]).collect();
+        sandbox.write("a", content).run(&args).exits(2).says("-o would replace a");
+        assert_eq!(sandbox.read("a"), content);
+    }
+}
+
+#[test]
+fn a_file_named_like_standard_output_is_scanned() {
+    tree(&["-"]).run(&["scan", "-e", M, "-o", "-"]).exits(1);
 }
 
 #[test]

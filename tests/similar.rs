@@ -89,6 +89,24 @@ fn starter_code_is_ignored() {
 }
 
 #[test]
+fn starter_code_that_is_skipped_counts_as_skipped() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "one").write("b", "two").write("starter", prose(1, 5).concat());
+    let args = ["similar", "a", "b", "--base=starter", "--max-file-size=9", "--format=json"];
+    assert_eq!(sandbox.run(&args).exits(0).json()["skipped"][0]["path"], "starter");
+    sandbox.run(&[&args[..], &["--strict"]].concat()).exits(2);
+}
+
+#[test]
+fn an_earlier_report_is_not_compared() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", prose(1, 20).concat()).write("b", prose(1, 30).concat());
+    for _ in 0..2 {
+        sandbox.run(&["similar", "-o", "page.html"]).exits(1).says("among 2 files");
+    }
+}
+
+#[test]
 fn identical_files_are_one_group_and_a_file_is_not_its_own_copy() {
     let (sandbox, text) = (Sandbox::new(), prose(1, 20).concat());
     sandbox.write("d/a", &text).write("d/b", &text).write("d/c", &text).write("d/more", text + "!");

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::exit::{Ending, Outcome};
-use super::flags::{open_output, threads};
+use super::flags::{guard_output, open_output, threads};
 use crate::fingerprint::kmers::{Counter, Reads, Tally, Word};
 use crate::parallel::ordered;
 use crate::report::output::Output;
@@ -48,6 +48,7 @@ pub(super) fn run(args: Args) -> Ending {
 
 impl Args {
     fn run<W: Word>(&self) -> Ending {
+        guard_output(self.output.as_deref(), &self.files)?;
         let mut out = open_output(self.output.as_deref())?;
         let counter = Counter::<W>::new(self.k.into(), self.canonical);
         for path in &self.files {

@@ -1,20 +1,28 @@
 //! What git ignores. Git is asked, since only it knows which files are tracked in spite of a pattern.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
+use hashbrown::HashSet;
 
 use super::command::Git;
 
-/// The untracked files and whole folders below `folder` that git ignores, each joined to `folder`.
-/// Repositories below it answer for themselves.
-pub(crate) fn ignored_paths(folder: &Path) -> Result<Vec<PathBuf>, String> {
+/// The untracked files and whole folders that git ignores below `roots`, each joined to its root.
+pub(crate) fn ignored_paths(roots: &[PathBuf]) -> Result<HashSet<PathBuf>, String> {
+    let mut ignored = HashSet::new();
+    for folder in roots.iter().filter(|root| root.is_dir()) {
+        ignored.extend(ignored_below(folder)?);
+    }
+    Ok(ignored)
+}
+
+/// Repositories below `folder` answer for themselves.
+fn ignored_below(folder: &Path) -> Result<HashSet<PathBuf>, String> {
     let mut ignored = HashSet::new();
     let mut pending = vec![folder.to_owned()];
     while let Some(current) = pending.pop() {
         // What cannot be listed is reported by the scan's own walk.
-        let Ok(entries) = std::fs::read_dir(or_here(&current)) else { continue };
+        let Ok(entries) = std::fs::read_dir(&current) else { continue };
         let (mut folders, mut is_root) = (Vec::new(), false);
         for entry in entries.flatten() {
             let name = entry.file_name();
@@ -29,13 +37,7 @@ pub(crate) fn ignored_paths(folder: &Path) -> Result<Vec<PathBuf>, String> {
         }
         pending.extend(folders.into_iter().filter(|folder| !ignored.contains(folder)));
     }
-    let mut ignored = Vec::from_iter(ignored);
-    ignored.sort();
     Ok(ignored)
-}
-
-fn or_here(folder: &Path) -> &Path {
-    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }
 
 fn ask(folder: &Path) -> Result<Vec<PathBuf>, String> {
@@ -47,7 +49,7 @@ fn ask(folder: &Path) -> Result<Vec<PathBuf>, String> {
         "directory entry not superset of",
     ];
     let list = ["ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory"];
-    let listing = match Git::of(or_here(folder)).run(&list) {
+    let listing = match Git::of(folder).run(&list) {
         Err(reason) if NOTHING_IGNORED.iter().any(|words| reason.contains(words)) => Vec::new(),
         listing => listing?,
     };

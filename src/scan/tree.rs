@@ -1,6 +1,6 @@
 //! Scans the files of a walk in parallel, and delivers their reports in order.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use crate::finding::Report;
 use crate::parallel;
 use crate::source::file::{self, Bytes};
 use crate::source::walk::{Visit, Walk};
-use crate::source::{Home, Name, Selection};
+use crate::source::{Home, Name, Outputs, Selection};
 use crate::text::{describe, printable};
 
 /// Batches that may wait for a slow file before them.
@@ -26,28 +26,18 @@ pub(crate) struct Tree<'a> {
     home: &'a Home,
     selection: &'a Selection,
     pub standard_input: Name,
-    /// The files that this run writes, which are no input of it.
-    pub outputs: Vec<Metadata>,
+    pub outputs: Outputs,
 }
 
 impl<'a> Tree<'a> {
     pub fn new(roots: &'a [PathBuf], home: &'a Home, selection: &'a Selection) -> Self {
-        Self { roots, home, selection, standard_input: Name::plain("-"), outputs: Vec::new() }
-    }
-
-    #[cfg(unix)]
-    fn is_output(&self, file: &Metadata) -> bool {
-        use std::os::unix::fs::MetadataExt;
-        file.is_file()
-            && self
-                .outputs
-                .iter()
-                .any(|output| (output.dev(), output.ino()) == (file.dev(), file.ino()))
-    }
-
-    #[cfg(not(unix))]
-    fn is_output(&self, _file: &Metadata) -> bool {
-        false
+        Self {
+            roots,
+            home,
+            selection,
+            standard_input: Name::plain("-"),
+            outputs: Outputs::default(),
+        }
     }
 }
 
@@ -94,7 +84,7 @@ impl Scanner {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         tracing::debug!(path = %printable(&name.shown), bytes = metadata.len(), "scanning");
-        if tree.is_output(&metadata) {
+        if tree.outputs.has_open(path, &metadata) {
             return Ok(Report::default());
         }
         if let Some(skipped) = self.refuse_size(name, metadata.len()) {

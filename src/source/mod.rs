@@ -7,10 +7,12 @@ mod git_store;
 mod home;
 mod mapping;
 mod name;
+mod outputs;
 mod select;
 pub(crate) mod walk;
 
 pub(crate) use content::Content;
 pub(crate) use home::{Home, real_path};
 pub(crate) use name::{Name, path_bytes};
+pub(crate) use outputs::Outputs;
 pub(crate) use select::{Globs, Selection};

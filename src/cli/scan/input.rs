@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use bstr::ByteSlice;
 
 use super::Args;
-use crate::cli::console;
 use crate::cli::exit::Failure;
+use crate::cli::{console, flags};
 use crate::scan::Tree;
 use crate::source::walk::name_of;
-use crate::source::{Home, Name, Selection};
+use crate::source::{Home, Name, Outputs, Selection};
 use crate::text::{describe, unmarked};
 use crate::{Report, Scanner, git};
 
@@ -21,6 +21,7 @@ pub(super) struct Input {
     pub selection: Selection,
     /// For git, the paths that limit the scan.
     pub roots: Vec<PathBuf>,
+    pub outputs: Outputs,
     head_start: Cell<Option<git::HeadStart>>,
 }
 
@@ -33,37 +34,25 @@ impl Input {
             None => roots.push(if args.stdin_filename.is_some() { "-" } else { "." }.into()),
         }
         if args.settings.gitignore && args.git_target().is_none() {
-            for folder in roots.iter().filter(|root| root.is_dir()) {
-                selection.ignored.extend(git::ignored_paths(folder)?);
-            }
+            selection.ignored = git::ignored_paths(&roots)?;
         }
-        let output = args
-            .output
-            .as_ref()
-            .and_then(|output| output.canonicalize().ok())
-            .filter(|output| output.is_file());
-        if let Some(output) = output.filter(|output| {
-            roots.iter().any(|root| root.canonicalize().is_ok_and(|root| root == *output))
-        }) {
-            return Err(
-                format!("-o would replace {}, which is to be scanned", output.display()).into()
-            );
-        }
+        let named = (roots.iter().chain(&args.files_from).chain(&args.lists).chain(&args.config))
+            .chain(&args.settings.signatures)
+            .chain(&args.settings.baseline);
+        let outputs = flags::guard_output(args.output.as_deref(), named)?;
         let head_start = args.staged.then(git::HeadStart::begin).flatten().into();
-        Ok(Self { home, selection, roots, head_start })
+        Ok(Self { home, selection, roots, outputs, head_start })
     }
 
-    /// `outputs` are the files that this run writes.
     pub fn scan(
         &self,
         args: &Args,
         scanner: &Scanner,
-        outputs: &[PathBuf],
         deliver: &mut (dyn FnMut(Report) -> ControlFlow<()> + Send),
     ) -> Result<(), Failure> {
         let Some(target) = args.git_target() else {
             let mut tree = Tree::new(&self.roots, &self.home, &self.selection);
-            tree.outputs = outputs.iter().filter_map(|path| path.metadata().ok()).collect();
+            tree.outputs = self.outputs.clone();
             if let Some(name) = &args.stdin_filename {
                 tree.standard_input = name_of(name, false, &self.home);
             }

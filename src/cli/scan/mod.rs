@@ -11,7 +11,7 @@ mod update;
 
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Instant;
 
 pub(super) use args::Args;
@@ -48,7 +48,7 @@ pub(super) fn run(mut args: Args, verbose: bool) -> Ending {
     } else {
         IgnoreList::default()
     };
-    let input = Input::new(&args, home, selection)?;
+    let mut input = Input::new(&args, home, selection)?;
 
     // Where findings are still filtered after the scanner, the cap must wait for that.
     let caps_late = args.git_target().is_some() || !ignored.is_empty();
@@ -80,6 +80,9 @@ pub(super) fn run(mut args: Args, verbose: bool) -> Ending {
         names_every_link: verbose || args.settings.strict,
         progress: &progress,
     };
+    if let Some(draft) = sink.out.temporary_path() {
+        input.outputs.add(draft);
+    }
     sink.take(unsupported)?;
     scan_into(&mut sink, &args, scanner, &input)?;
     sink.summary.elapsed = start.elapsed();
@@ -225,15 +228,9 @@ fn scan_into(
     scanner: &Scanner,
     input: &Input,
 ) -> Result<(), Failure> {
-    let written = [
-        args.output.as_deref(),
-        sink.out.temporary_path(),
-        cfg!(unix).then_some("/dev/stdout".as_ref()),
-    ];
-    let outputs: Vec<PathBuf> = written.into_iter().flatten().map(Path::to_owned).collect();
     let (progress, mut printed) = (sink.progress, Ok(()));
     let mut scan = || {
-        input.scan(args, scanner, &outputs, &mut |report| {
+        input.scan(args, scanner, &mut |report| {
             printed = sink.take(report);
             if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })

@@ -3,6 +3,7 @@
 mod args;
 mod input;
 mod mask;
+mod reader;
 
 pub(super) use args::Args;
 
