@@ -188,6 +188,14 @@ fn an_update_keeps_what_it_did_not_scan_and_writes_nothing_after_an_error() {
 }
 
 #[test]
+fn an_update_keeps_the_records_of_an_archive_that_was_not_read_in_full() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", T).run(&["scan", "--update-baseline"]).says("1 added");
+    sandbox.write("a", b"Rar!\x1A\x07").run(&["scan", "--update-baseline"]).says("0 removed");
+    sandbox.write("a", "clean").run(&["scan", "--update-baseline"]).says("1 removed");
+}
+
+#[test]
 fn a_baseline_that_fills_the_cap_hides_no_new_finding() {
     let sandbox = Sandbox::new();
     sandbox

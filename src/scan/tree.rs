@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use super::Scanner;
 use crate::finding::Report;
@@ -27,6 +28,8 @@ pub(crate) struct Tree<'a> {
     selection: &'a Selection,
     pub standard_input: Name,
     pub outputs: Outputs,
+    /// Where to note the files of which nothing was skipped, if that is wanted.
+    pub read_in_full: Option<&'a Mutex<Vec<PathBuf>>>,
 }
 
 impl<'a> Tree<'a> {
@@ -37,6 +40,7 @@ impl<'a> Tree<'a> {
             selection,
             standard_input: Name::plain("-"),
             outputs: Outputs::default(),
+            read_in_full: None,
         }
     }
 }
@@ -96,6 +100,12 @@ impl Scanner {
         })?;
         if shrank {
             report.append(Report::error(name.shown.clone(), "the file shrank while it was read"));
+        }
+        if let Some(files) = tree.read_in_full
+            && report.skipped.is_empty()
+            && report.errors.is_empty()
+        {
+            parallel::lock(files).push(path.to_owned());
         }
         Ok(report)
     }

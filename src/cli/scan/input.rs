@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use bstr::ByteSlice;
 
@@ -18,10 +19,12 @@ use crate::{Report, Scanner, git};
 
 pub(super) struct Input {
     pub home: Home,
-    pub selection: Selection,
+    selection: Selection,
     /// For git, the paths that limit the scan.
     pub roots: Vec<PathBuf>,
     pub outputs: Outputs,
+    /// Noted only for `--update-baseline`.
+    pub read_in_full: Mutex<Vec<PathBuf>>,
     head_start: Cell<Option<git::HeadStart>>,
 }
 
@@ -41,7 +44,7 @@ impl Input {
             .chain(&args.settings.baseline);
         let outputs = flags::guard_output(args.output.as_deref(), named)?;
         let head_start = args.staged.then(git::HeadStart::begin).flatten().into();
-        Ok(Self { home, selection, roots, outputs, head_start })
+        Ok(Self { home, selection, roots, outputs, read_in_full: Mutex::default(), head_start })
     }
 
     pub fn scan(
@@ -53,6 +56,7 @@ impl Input {
         let Some(target) = args.git_target() else {
             let mut tree = Tree::new(&self.roots, &self.home, &self.selection);
             tree.outputs = self.outputs.clone();
+            tree.read_in_full = args.update_baseline.then_some(&self.read_in_full);
             if let Some(name) = &args.stdin_filename {
                 tree.standard_input = name_of(name, false, &self.home);
             }

@@ -105,7 +105,7 @@ pub(super) fn run(mut args: Args, verbose: bool) -> Ending {
             console::error("the baseline is left as it was, since the scan was incomplete")
         }
         (Listing::Kept(findings), Some(baseline)) => {
-            update_baseline(baseline, &findings, &args, scanner, &input, &summary)?
+            update_baseline(baseline, &findings, &args, scanner, &input)?
         }
         (Listing::Findings(_), _) => closing::advise(&args, &seen, outcome == Outcome::Findings),
         _ => {}

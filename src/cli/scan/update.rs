@@ -10,9 +10,8 @@ use super::input::Input;
 use crate::cli::baseline::Baseline;
 use crate::cli::console;
 use crate::cli::exit::Failure;
-use crate::report::Summary;
+use crate::parallel::lock;
 use crate::source::real_path;
-use crate::source::walk::{Visit, Walk};
 use crate::text::counted;
 use crate::{Finding, Scanner};
 
@@ -30,20 +29,10 @@ fn containers(path: &[u8]) -> impl Iterator<Item = PathBuf> {
 }
 
 impl<'a> Covered<'a> {
-    fn new(input: &'a Input, follow: bool, summary: &Summary) -> Self {
-        let skipped: HashSet<_> =
-            summary.skipped.iter().flat_map(|skipped| containers(&skipped.path)).collect();
-        let files =
-            Walk::new(&input.roots, &input.home, &input.selection, follow).filter_map(|visit| {
-                match visit {
-                    Visit::File(path, name) if !skipped.contains(&*name.shown.to_path_lossy()) => {
-                        Some(real_path(&path, false))
-                    }
-                    _ => None,
-                }
-            });
+    fn new(input: &'a Input) -> Self {
+        let files = lock(&input.read_in_full).iter().map(|file| real_path(file, false)).collect();
         let roots = input.roots.iter().map(|root| real_path(root, root.is_dir())).collect();
-        Self { home: &input.home.root, roots, files: files.collect() }
+        Self { home: &input.home.root, roots, files }
     }
 
     /// Whether a record's file was read, or is gone from a folder that was.
@@ -66,7 +55,6 @@ pub(super) fn update_baseline(
     args: &Args,
     scanner: &Scanner,
     input: &Input,
-    summary: &Summary,
 ) -> Result<(), Failure> {
     let mut baseline = before.clone();
     let present: HashSet<_> = findings.iter().map(|finding| finding.fingerprint).collect();
@@ -74,7 +62,7 @@ pub(super) fn update_baseline(
         scanner.detector.database.signatures().map(|signature| &signature.id).collect();
     let sees_everything =
         args.git_target().is_none() && !args.settings.no_archives && !args.settings.no_decode;
-    let covered = sees_everything.then(|| Covered::new(input, args.settings.follow, summary));
+    let covered = sees_everything.then(|| Covered::new(input));
     baseline.records.retain(|fingerprint, record| {
         let (Some(path), Some(signature)) = (&record.path, &record.signature) else { return true };
         let was_looked_for =
