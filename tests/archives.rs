@@ -357,3 +357,13 @@ fn a_zip_after_a_program_is_opened_or_else_named() {
     let large = [vec![1; 17 << 20], archive].concat();
     Sandbox::new().pipe(&["scan", "--strict", "-e", "absent", "-"], &large).exits(2).says("zip");
 }
+
+#[test]
+fn a_zip_after_a_program_may_have_the_longest_comment() {
+    let archive = Zip::default().add("x", &text(T), DEFLATED).finish(&" ".repeat(0xFFFF));
+    for magic in [&b"MZ"[..], b"\x7FELF", b"\xCF\xFA\xED\xFE", b"#!/bin/sh\n"] {
+        assert_eq!(found("a", &[magic, &[b'\n'; 70_000], &archive].concat()), ["a!x:303"]);
+    }
+    let large = [b"MZ".to_vec(), vec![1; 17 << 20], archive].concat();
+    Sandbox::new().pipe(&["scan", "--strict", "-e", "absent", "-"], &large).exits(2).says("zip");
+}

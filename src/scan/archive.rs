@@ -108,11 +108,11 @@ impl Level<'_> {
             rest =
                 self.open(name, format, &mut head.chain(reader), &mut |chunk| session.feed(chunk));
         } else {
-            let mut tail = Vec::new();
+            let (mut tail, tail_len) = (Vec::new(), zip::tail_len(&head));
             let mut feed = |chunk: &[u8]| {
                 session.feed(chunk);
-                tail.extend_from_slice(&chunk[chunk.len().saturating_sub(zip::TAIL)..]);
-                tail.drain(..tail.len().saturating_sub(zip::TAIL));
+                tail.extend_from_slice(&chunk[chunk.len().saturating_sub(tail_len)..]);
+                tail.drain(..tail.len().saturating_sub(tail_len));
             };
             feed(&head);
             head = vec![0; 128 << 10];

@@ -48,6 +48,7 @@ impl Format {
 
     /// With the end in sight, a zip file is known whatever comes before it.
     pub fn of_whole(content: &[u8]) -> Option<Self> {
-        Self::of(content).or_else(|| zip::ends(content).then_some(Self::Zip))
+        let tail = &content[content.len().saturating_sub(zip::tail_len(content))..];
+        Self::of(content).or_else(|| zip::ends(tail).then_some(Self::Zip))
     }
 }

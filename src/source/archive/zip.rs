@@ -6,7 +6,7 @@
 use std::io::{self, Read};
 
 use super::codec::{Compression, Fault};
-use super::zip_directory::{CENTRAL, Directory, END, Entry};
+use super::zip_directory::{CENTRAL, Directory, END, END_LEN, Entry};
 use super::{Expander, Input, little_endian};
 use crate::text::{counted, printable};
 
@@ -19,17 +19,27 @@ pub(super) fn has_entry(head: &[u8]) -> bool {
     memchr::memmem::find_iter(head, LOCAL).any(|at| Entry::is_local(&head[at..]))
 }
 
-/// How much of a file's end [`ends`] wants to see. Few comments are longer, and every file pays for the look.
-pub(crate) const TAIL: usize = 1 << 10;
+/// How much of the end of content that starts with `head` to give [`ends`]. Every file pays for the
+/// look, so only a program, which may unpack itself, gets room for the longest comment.
+pub(crate) fn tail_len(head: &[u8]) -> usize {
+    match head {
+        [b'#', b'!', ..]
+        | [b'M', b'Z', ..]
+        | [0x7F, b'E', b'L', b'F', ..]
+        // Mach-O, for one processor and for several.
+        | [0xCE | 0xCF, 0xFA, 0xED, 0xFE, ..]
+        | [0xCA, 0xFE, 0xBA, 0xBE, ..] => END_LEN + usize::from(u16::MAX),
+        _ => 1 << 10,
+    }
+}
 
-/// Whether content ends as a zip file with entries does.
-pub(crate) fn ends(content: &[u8]) -> bool {
-    let tail = &content[content.len().saturating_sub(TAIL)..];
+/// Whether `tail` ends as a zip file with entries does.
+pub(crate) fn ends(tail: &[u8]) -> bool {
     memchr::memchr_iter(END[2], tail).filter_map(|at| tail.get(at.checked_sub(2)?..)).any(|end| {
-        end.len() >= 22
+        end.len() >= END_LEN
             && end.starts_with(END)
             && little_endian(end, 10, 2) > 0
-            && little_endian(end, 20, 2) == end.len() as u64 - 22
+            && little_endian(end, 20, 2) == (end.len() - END_LEN) as u64
     })
 }
 

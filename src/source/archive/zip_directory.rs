@@ -5,6 +5,7 @@ use super::{Budget, Input, little_endian};
 
 pub(super) const CENTRAL: &[u8] = b"PK\x01\x02";
 pub(super) const END: &[u8] = b"PK\x05\x06";
+pub(super) const END_LEN: usize = 22;
 const LOCAL_LEN: usize = 30;
 const CENTRAL_LEN: usize = 46;
 
@@ -165,7 +166,7 @@ impl Directory {
 
     /// Consumes the record that ends a directory, if it is next. The comment is left.
     pub fn read_end(&mut self, input: &mut Input<'_>) -> bool {
-        let found = input.peek(END.len()).starts_with(END) && input.array::<22>().is_some();
+        let found = input.peek(END.len()).starts_with(END) && input.array::<END_LEN>().is_some();
         if found {
             (self.ended, self.origin) = (self.ended.saturating_add(1).min(u32::MAX - 1), None);
         }
