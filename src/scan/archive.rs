@@ -4,10 +4,11 @@
 //! the bytes that belong to no member, so that nothing is missed and nothing is reported twice.
 
 use std::cell::Cell;
-use std::io::{self, BufReader, Read};
+use std::io::{BufReader, Read};
 
 use super::Scanner;
 use super::members::Members;
+use super::readers::{Observed, Paged, UntilError};
 use crate::detect::Scope;
 use crate::finding::Report;
 use crate::size::Size;
@@ -47,7 +48,7 @@ impl Scanner {
     }
 
     pub(crate) fn scan_stream(&self, name: &Name, reader: &mut dyn Read) -> Report {
-        let mut reader = Infallible { reader, failure: None };
+        let mut reader = UntilError { reader, failure: None };
         let mut report = self.within_limits(name, |level| level.scan_stream(name, &mut reader));
         if let Some(error) = reader.failure {
             report.append(Report::error(name.shown.clone(), describe(&error)));
@@ -186,47 +187,4 @@ fn without_context(mut report: Report) -> Report {
         excerpt.after.clear();
     }
     report
-}
-
-/// Ends at the first error and keeps it, so that it is not taken for damage to an archive.
-struct Infallible<'a> {
-    reader: &'a mut dyn Read,
-    failure: Option<io::Error>,
-}
-
-impl Read for Infallible<'_> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        while self.failure.is_none() {
-            match self.reader.read(into) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => self.failure = Some(error),
-                read => return read,
-            }
-        }
-        Ok(0)
-    }
-}
-
-struct Observed<'a, F>(&'a mut dyn Read, F);
-
-impl<F: FnMut(&[u8])> Read for Observed<'_, F> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        self.0.read(into).inspect(|&len| self.1(&into[..len]))
-    }
-}
-
-/// Reads content without keeping a mapped file's pages.
-struct Paged<'a> {
-    content: Content<'a>,
-    done: usize,
-}
-
-impl Read for Paged<'_> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        let rest = &self.content.bytes[self.done..];
-        let part = &rest[..rest.len().min(into.len())];
-        self.content.visit(part, || into[..part.len()].copy_from_slice(part));
-        self.done += part.len();
-        Ok(part.len())
-    }
 }

@@ -2,6 +2,7 @@
 
 mod archive;
 mod members;
+mod readers;
 mod tree;
 
 use std::io::Read;

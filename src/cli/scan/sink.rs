@@ -17,7 +17,7 @@ use crate::text::{counted, printable};
 use crate::{Finding, Report, Severity, Unlisted};
 
 /// Unfollowed links that are named one by one, unless all are asked for.
-pub(super) const LINKS_NAMED: usize = 5;
+const LINKS_NAMED: usize = 5;
 
 /// What goes to standard output.
 pub(super) enum Listing {
@@ -35,7 +35,7 @@ pub(super) struct Seen {
     pub by_severity: [u64; Severity::ALL.len()],
     pub secrets: bool,
     pub large_files: bool,
-    pub links: usize,
+    links: usize,
 }
 
 pub(super) struct Sink<'a> {
@@ -116,6 +116,10 @@ impl Sink<'_> {
     }
 
     pub fn finish(&mut self) -> io::Result<()> {
+        if self.seen.links > LINKS_NAMED && !self.names_every_link {
+            let more = counted((self.seen.links - LINKS_NAMED) as u64, "more link");
+            console::warning(&format!("skipped {more}; -v names each"));
+        }
         match &mut self.listing {
             Listing::Findings(reporter) => reporter.finish(&mut self.out, &self.summary),
             Listing::Count => writeln!(self.out, "{}", self.summary.findings),
