@@ -3,8 +3,8 @@
 use std::io;
 use std::process::ExitCode;
 
-use crate::LoadError;
 use crate::text::{describe, printable};
+use crate::{BuildError, LoadError};
 
 /// How a command that ran to its end went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +36,12 @@ impl From<String> for Failure {
 impl From<LoadError> for Failure {
     fn from(error: LoadError) -> Self {
         Self::Message(error.to_string())
+    }
+}
+
+impl From<BuildError> for Failure {
+    fn from(error: BuildError) -> Self {
+        error.to_string().into()
     }
 }
 

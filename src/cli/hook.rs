@@ -1,10 +1,9 @@
 //! `rollscan hook`.
 
-use std::io::Write;
-
+use super::console;
 use super::exit::{Ending, Outcome};
 use crate::git::hooks::{Hook, Slot};
-use crate::text::{describe, printable};
+use crate::text::describe;
 
 #[derive(clap::Args, Debug)]
 pub(super) struct Args {
@@ -39,8 +38,6 @@ pub(super) fn run(args: Args) -> Ending {
         }
         Action::Uninstall(_) => slot.uninstall()?,
     };
-    for line in news.lines() {
-        writeln!(std::io::stderr(), "{}", printable(line.as_bytes()))?;
-    }
+    news.lines().for_each(console::say);
     Ok(Outcome::Clean)
 }

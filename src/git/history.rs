@@ -30,7 +30,7 @@ pub(super) fn plan<'a>(
 ) -> Result<Screen<'a>, String> {
     let asked = repository::ask(git)?;
     let objects = Objects::open(git)?;
-    let repository = Repository::from(git, asked)?;
+    let repository = Repository::from_answer(git, asked)?;
     let reach = revisions.reach(git)?;
     if repository.shallow && !matches!(revisions, Revisions::Pushed(_)) {
         let cure = "`git fetch --unshallow` gets the rest";

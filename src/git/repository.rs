@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use bstr::{ByteSlice, ByteVec};
 
 use super::command::{Git, Running, garbled};
-use crate::source::Name;
+use crate::source::{Name, path_bytes};
 
 pub(super) struct Repository {
     pub shallow: bool,
@@ -18,7 +18,7 @@ pub(super) struct Repository {
     approach: Vec<u8>,
 }
 
-/// The question that [`Repository::from`] awaits the answer to.
+/// The question that [`Repository::from_answer`] awaits the answer to.
 pub(super) fn ask(git: &Git) -> Result<Running, String> {
     git.start(&[
         "rev-parse",
@@ -31,7 +31,7 @@ pub(super) fn ask(git: &Git) -> Result<Running, String> {
 }
 
 impl Repository {
-    pub fn from(git: &Git, asked: Running) -> Result<Self, String> {
+    pub fn from_answer(git: &Git, asked: Running) -> Result<Self, String> {
         let answer = asked.output()?;
         let [shallow, bare, paths] = answer.splitn_str(3, "\n").collect::<Vec<_>>()[..] else {
             return Err(garbled());
@@ -39,7 +39,7 @@ impl Repository {
         // Either path may hold a newline.
         let (git_folder, prefix) = paths.split_once_str("MERGE_HEAD\n").ok_or_else(garbled)?;
         let folder = git.folder.as_deref().unwrap_or(Path::new(""));
-        let mut approach = slashed(folder);
+        let mut approach = path_bytes(folder).into_owned();
         if !approach.is_empty() && !approach.ends_with(b"/") {
             approach.push(b'/');
         }
@@ -84,14 +84,11 @@ impl Repository {
         // The way to the root may lead through links; below it, a link is a file like any other.
         let is_root = |folder: &&Path| folder.canonicalize().is_ok_and(|real| real == root);
         let typed_root = whole.ancestors().filter(is_root).last().ok_or_else(outside)?;
-        whole.strip_prefix(typed_root).map(slashed).map_err(|_| outside())
+        whole
+            .strip_prefix(typed_root)
+            .map(|rest| path_bytes(rest).into_owned())
+            .map_err(|_| outside())
     }
-}
-
-/// A path with `/` between its parts, as git and the shell want it.
-pub(super) fn slashed(path: &Path) -> Vec<u8> {
-    let bytes = Vec::from_path_lossy(path);
-    if cfg!(windows) { bytes.replace("\\", "/") } else { bytes.into_owned() }
 }
 
 /// Whether `path` is the top of a repository, bare or not, that the user does not stand in.

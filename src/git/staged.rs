@@ -53,7 +53,7 @@ pub(super) fn plan<'a>(
         Some(started) => started?,
         None => Started::new(git)?,
     };
-    let repository = Repository::from(git, asked)?;
+    let repository = Repository::from_answer(git, asked)?;
     if repository.bare {
         return Err("a bare repository has nothing staged; scan it with --history".to_owned());
     }

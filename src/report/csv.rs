@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::wording::{self, GapKind};
-use super::{Reporter, Summary, text};
+use super::{Reporter, Summary};
 use crate::finding::{Finding, SignatureInfo};
 use crate::text::printable;
 
@@ -59,7 +59,7 @@ impl Reporter for Csv {
         row.extend(finding.confidence.map(|confidence| ("confidence", confidence.to_string())));
         row.extend(finding.matched.as_deref().map(|matched| ("match", printable(matched).into())));
         row.extend(finding.encoding.clone().map(|encoding| ("encoding", encoding)));
-        row.extend(text::detail(&finding.detail).map(|detail| ("detail", detail)));
+        row.extend(wording::detail(&finding.detail).map(|detail| ("detail", detail)));
         if let Some(at) = finding.position {
             let numbers = [at.line, at.column, at.offset, at.length].map(|it| it.to_string());
             row.extend(["line", "column", "offset", "length"].into_iter().zip(numbers));

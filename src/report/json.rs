@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::{Reporter, Summary};
 use crate::finding::{Confidence, Detail, Finding, Position, Severity, StringHit, Unread};
-use crate::text::hex_digits;
+use crate::text::{hex_digits, is_unprintable};
 
 /// Declares a struct whose absent fields are left out.
 macro_rules! record {
@@ -110,9 +110,7 @@ pub(super) fn problems(unread: &[Unread]) -> Vec<Problem<'_>> {
 pub(super) fn write(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     let text = serde_json::to_string(value)?;
     let mut rest = &text[..];
-    while let Some((at, control)) =
-        rest.char_indices().find(|(_, c)| c.is_control() || ('\u{2028}'..='\u{202E}').contains(c))
-    {
+    while let Some((at, control)) = rest.char_indices().find(|&(_, c)| is_unprintable(c)) {
         write!(out, "{}\\u{:04x}", &rest[..at], u32::from(control))?;
         rest = &rest[at + control.len_utf8()..];
     }

@@ -23,7 +23,7 @@ fn reference(c: char) -> Option<&'static str> {
 }
 
 /// Escapes markup, and spells out other control characters as `\u{1b}`.
-pub(crate) fn escape(text: &str) -> Cow<'_, str> {
+pub(super) fn escape(text: &str) -> Cow<'_, str> {
     let Some(first) = text.find(|c| reference(c).is_some() || is_forbidden(c)) else {
         return text.into();
     };

@@ -5,7 +5,7 @@ mod github;
 mod html;
 mod json;
 mod junit;
-pub(crate) mod markup;
+mod markup;
 pub(crate) mod output;
 mod sarif;
 pub(crate) mod similar;

@@ -4,13 +4,9 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use super::Reporter;
-use crate::finding::{Detail, Excerpt, Finding, Severity};
-use crate::size::Size;
+use super::{Reporter, wording};
+use crate::finding::{Excerpt, Finding, Severity};
 use crate::text::printable;
-
-/// Strings' hits and ranges of lines that are listed for one finding.
-const MOST_DETAILS: usize = 8;
 
 pub(crate) struct Text {
     pub color: bool,
@@ -30,29 +26,6 @@ fn severity_style(severity: Severity) -> Style {
         Severity::High => AnsiColor::Red.on_default(),
         Severity::Medium => AnsiColor::Yellow.on_default(),
         Severity::Low | Severity::Info => AnsiColor::Cyan.on_default(),
-    }
-}
-
-fn first_few(items: impl ExactSizeIterator<Item = String>) -> String {
-    let more =
-        items.len().checked_sub(MOST_DETAILS + 1).map(|more| format!("and {} more", more + 1));
-    items.take(MOST_DETAILS).chain(more).collect::<Vec<_>>().join(", ")
-}
-
-pub(super) fn detail(detail: &Detail) -> Option<String> {
-    match detail {
-        Detail::None => None,
-        Detail::Strings(hits) if hits.is_empty() => None,
-        Detail::Strings(hits) => {
-            Some(first_few(hits.iter().map(|hit| format!("{} at {:#x}", hit.name, hit.offset))))
-        }
-        Detail::Size(size) => Some(format!("the file has {}", Size(*size))),
-        Detail::Image { x, y } => Some(format!("at x {x}, y {y}")),
-        Detail::Document { share, lines } => {
-            let lines =
-                first_few(lines.iter().map(|lines| format!("{}-{}", lines.start(), lines.end())));
-            Some(format!("holds {:.0}% of the document, in lines {lines}", (share * 100.0).ceil()))
-        }
     }
 }
 
@@ -84,8 +57,8 @@ impl Reporter for Text {
             let marked = self.style(AnsiColor::Red.on_default().bold());
             writeln!(out, "    {before}{marked}{matched}{marked:#}{after}")?;
         }
-        if let Some(detail) = detail(&finding.detail) {
-            writeln!(out, "    {}", printable(detail.as_bytes()))?;
+        if let Some(detail) = wording::detail(&finding.detail) {
+            writeln!(out, "    {detail}")?;
         }
         let notes = [
             finding.commit.as_ref().map(|commit| {

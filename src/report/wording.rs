@@ -5,12 +5,14 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::Summary;
-use super::text::detail;
-use crate::finding::{Finding, Severity, SignatureInfo, Unread};
+use crate::finding::{Detail, Finding, Severity, SignatureInfo, Unread};
+use crate::size::Size;
 use crate::text::{counted, printable};
 
 /// Characters of a match that a message quotes.
 const QUOTED: usize = 200;
+/// Strings' hits and ranges of lines that are listed for one finding.
+const MOST_DETAILS: usize = 8;
 
 pub(super) fn shown(text: &str) -> Cow<'_, str> {
     printable(text.as_bytes())
@@ -36,6 +38,30 @@ pub(super) fn shortened(text: &str, limit: usize) -> Cow<'_, str> {
     match text.char_indices().nth(limit) {
         Some((end, _)) => format!("{}…", &text[..end]).into(),
         None => text.into(),
+    }
+}
+
+fn first_few(items: impl ExactSizeIterator<Item = String>) -> String {
+    let more =
+        items.len().checked_sub(MOST_DETAILS + 1).map(|more| format!("and {} more", more + 1));
+    items.take(MOST_DETAILS).chain(more).collect::<Vec<_>>().join(", ")
+}
+
+/// What only some kinds of signature have to say.
+pub(super) fn detail(detail: &Detail) -> Option<String> {
+    match detail {
+        Detail::None => None,
+        Detail::Strings(hits) if hits.is_empty() => None,
+        Detail::Strings(hits) => Some(first_few(
+            hits.iter().map(|hit| format!("{} at {:#x}", shown(&hit.name), hit.offset)),
+        )),
+        Detail::Size(size) => Some(format!("the file has {}", Size(*size))),
+        Detail::Image { x, y } => Some(format!("at x {x}, y {y}")),
+        Detail::Document { share, lines } => {
+            let lines =
+                first_few(lines.iter().map(|lines| format!("{}-{}", lines.start(), lines.end())));
+            Some(format!("holds {:.0}% of the document, in lines {lines}", (share * 100.0).ceil()))
+        }
     }
 }
 

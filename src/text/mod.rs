@@ -15,7 +15,7 @@ use utf16::{ByteOrder, Transcoder};
 pub(crate) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// Whether a terminal would act on a character, or reorder text around it, rather than show it.
-fn is_unprintable(c: char) -> bool {
+pub(crate) fn is_unprintable(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}')
 }
@@ -49,11 +49,16 @@ pub(crate) fn hex_digits(bytes: &[u8]) -> String {
     })
 }
 
+/// `1,200`.
+pub(crate) fn grouped(number: u64) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
 /// `1 file`, `1,200 files`.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
-    let digits = count.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{} {noun}{}", groups.join(","), if count == 1 { "" } else { "s" })
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
 /// The name among `known` that `unknown` is probably a slip for.

@@ -57,8 +57,7 @@ pub(super) fn run(mut args: Args, verbose: bool) -> Ending {
         cap.max(if caps_late { MOST_FILTERED } else { 0 }),
     )?;
     // Freeing a large database would only delay the exit.
-    let scanner =
-        &*Box::leak(Box::new(Scanner::new(database, options).map_err(|error| error.to_string())?));
+    let scanner = &*Box::leak(Box::new(Scanner::new(database, options)?));
     let loading = start.elapsed();
     tracing::info!(?loading, "signatures are ready");
 

@@ -48,7 +48,7 @@ fn faults(detector: &Detector, index: usize) -> Vec<String> {
 
 pub(super) fn run(sources: &Sources) -> Ending {
     let (database, outcome) = sources.load()?;
-    let detector = Detector::new(database, engine_options()?).map_err(|error| error.to_string())?;
+    let detector = Detector::new(database, engine_options()?)?;
     let (mut checked, mut examples, mut failures) = (0, 0, 0);
     for (index, signature) in detector
         .database

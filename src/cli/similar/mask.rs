@@ -6,6 +6,7 @@ use crate::cli::engine_options;
 use crate::cli::exit::Failure;
 use crate::detect::Scope;
 use crate::report::similar::Similarities;
+use crate::signature::builtin::SECRETS;
 use crate::source::Name;
 use crate::{Database, Matcher, Options, Scanner, parallel};
 
@@ -18,8 +19,7 @@ pub(super) fn secrets(found: &mut Similarities, threads: usize) -> Result<(), Fa
     quoted.sort_unstable();
     quoted.dedup();
     let options = Options { max_matches: usize::MAX, allow_comments: false, ..engine_options()? };
-    let scanner = Scanner::new(Database::load(["builtin:secrets"])?, options)
-        .map_err(|error| error.to_string())?;
+    let scanner = Scanner::new(Database::load([SECRETS])?, options)?;
     let scan = |(): &mut (), &file: &usize| {
         let (name, text) = (Name::plain(&found.paths[file]), &found.sources[file].text[..]);
         (file, scanner.detector.scan(&name, text.into(), Scope::Text).findings)
@@ -38,7 +38,7 @@ pub(super) fn secrets(found: &mut Similarities, threads: usize) -> Result<(), Fa
     values.sort_unstable();
     values.dedup();
     if !values.is_empty() {
-        let matcher = Matcher::new(&values).map_err(|error| error.to_string())?;
+        let matcher = Matcher::new(&values)?;
         for &file in &quoted {
             let hits = matcher.find_all(&found.sources[file].text);
             places.extend(

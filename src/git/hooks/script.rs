@@ -6,7 +6,7 @@ use std::path::Path;
 use bstr::ByteSlice;
 
 use super::Hook;
-use crate::git::repository::slashed;
+use crate::source::path_bytes;
 
 const OPENING: &str = "#!/bin/sh\n# Written by `rollscan hook install`.\nrollscan=";
 
@@ -52,7 +52,7 @@ fn closing(hook: Hook) -> String {
 }
 
 pub(super) fn text(hook: Hook, binary: &Path) -> Vec<u8> {
-    let quoted = slashed(binary).replace("'", r"'\''");
+    let quoted = path_bytes(binary).replace("'", r"'\''");
     [OPENING.as_bytes(), b"'", &quoted, closing(hook).as_bytes()].concat()
 }
 

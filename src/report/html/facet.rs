@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use crate::finding::Severity;
 use crate::report::markup::escape;
-use crate::text::counted;
+use crate::text::{counted, grouped};
 
 /// More buttons help nobody: the search box reaches the rest.
 const BUTTONS: usize = 500;
@@ -41,7 +41,7 @@ impl Facet {
                 out,
                 r#"<button class="{worst}" name="{property}" value="{key}" aria-pressed="false"><span>{}</span> <b>{}</b></button>"#,
                 escape(name),
-                counted(*count, "").trim_end_matches(['s', ' ']),
+                grouped(*count),
             )?;
         }
         if tallies.len() > BUTTONS {

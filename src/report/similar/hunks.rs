@@ -22,7 +22,7 @@ pub(super) struct Side {
     pub marks: Vec<Range<usize>>,
 }
 
-pub(super) fn hunks(passages: &[Passage]) -> impl Iterator<Item = &[Passage]> + Clone {
+fn hunks(passages: &[Passage]) -> impl Iterator<Item = &[Passage]> {
     let follows = |one: &Range<usize>, next: &Range<usize>| {
         (one.start..=one.end + LONGEST_GAP).contains(&next.start) && next.end > one.end
     };
