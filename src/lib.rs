@@ -14,8 +14,6 @@
 //! the command. With no features the crate is the matcher alone.
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
-// Some of the scanner serves only the command. The default build still finds what is really dead.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -24,8 +22,10 @@ pub mod cli;
 mod detect;
 mod engine;
 #[cfg(feature = "scan")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "parts serve only the command"))]
 mod finding;
 #[cfg(feature = "scan")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "parts serve only the command"))]
 mod fingerprint;
 #[cfg(all(fuzzing, feature = "scan"))]
 #[doc(hidden)]
@@ -43,10 +43,12 @@ mod report;
 #[cfg(feature = "scan")]
 mod scan;
 #[cfg(feature = "scan")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "parts serve only the command"))]
 mod signature;
 #[cfg(feature = "scan")]
 mod size;
 #[cfg(feature = "scan")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "parts serve only the command"))]
 mod source;
 #[cfg(feature = "scan")]
 mod text;

@@ -15,4 +15,6 @@ pub(crate) use content::Content;
 pub(crate) use home::{Home, real_path};
 pub(crate) use name::{Name, path_bytes};
 pub(crate) use outputs::Outputs;
-pub(crate) use select::{Globs, Selection};
+#[cfg(feature = "cli")]
+pub(crate) use select::Globs;
+pub(crate) use select::Selection;
