@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 #[allow(dead_code)]
-#[path = "src/signature/needles.rs"]
+#[path = "src/signature/needles/mod.rs"]
 mod needles;
 
 use needles::Needles;

@@ -1,8 +1,12 @@
 //! Puts every signature's literals into one matcher, and remembers what a hit of each is for.
 
+use std::ops::Range;
+
+use super::matchers::{Matchers, Tie};
+use super::secret::NEAR_REACH;
 use crate::signature::regex::LONGEST_MATCH;
 use crate::signature::{Kind, Signature};
-use crate::{BuildError, Matcher, MatcherBuilder};
+use crate::{BuildError, MatcherBuilder};
 
 /// Bytes around a match that its word boundaries, excerpt and line count may read.
 const SURROUNDINGS: usize = 256;
@@ -31,7 +35,7 @@ pub(super) struct Group {
 }
 
 pub(super) struct Index {
-    pub matcher: Matcher,
+    pub matchers: Matchers,
     pub groups: Vec<Group>,
     group_of: Vec<u32>,
     /// The groups that have no literal, and so run everywhere.
@@ -45,6 +49,7 @@ struct Indexer {
     groups: Vec<Group>,
     group_of: Vec<u32>,
     unanchored: Vec<usize>,
+    ties: Vec<(Range<usize>, Tie)>,
     longest: usize,
 }
 
@@ -59,8 +64,9 @@ impl Indexer {
         let first_pattern = self.group_of.len();
         let mut end = first_pattern;
         for (bytes, nocase) in literals {
-            end = 1 + if nocase { self.engine.add_nocase(bytes) } else { self.engine.add(bytes) };
+            end = 1 + self.engine.push(bytes.as_ref(), nocase);
         }
+        self.ties.extend(tie(signature).filter(Tie::is_close).map(|tie| (first_pattern..end, tie)));
         let is_literal = matches!(purpose, Purpose::Text | Purpose::WideText | Purpose::Bytes);
         if end == first_pattern && !is_literal {
             self.unanchored.push(self.groups.len());
@@ -128,6 +134,21 @@ impl Indexer {
     }
 }
 
+/// How a signature's needles stand to the body that each of its matches holds, if there is one.
+fn tie(signature: &Signature) -> Option<Tie> {
+    if signature.gitleaks.as_ref().is_some_and(|filters| filters.led_by_keywords) {
+        return None;
+    }
+    let needles = &signature.kind.regex()?.needles;
+    Some(match &signature.kind {
+        Kind::Near(words, _) => {
+            let lead = words.iter().map(String::len).max()? + NEAR_REACH;
+            Tie { before: needles.body?.saturating_add(lead), after: 0 }
+        }
+        _ => Tie { before: needles.body?, after: needles.lead.longest },
+    })
+}
+
 fn widen(utf8: &[u8]) -> Vec<u8> {
     String::from_utf8_lossy(utf8).encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
@@ -135,10 +156,11 @@ fn widen(utf8: &[u8]) -> Vec<u8> {
 impl Index {
     pub fn new(signatures: &[Signature], engine: MatcherBuilder) -> Result<Self, BuildError> {
         let mut indexer = Indexer {
-            engine,
+            engine: engine.clone(),
             groups: Vec::new(),
             group_of: Vec::new(),
             unanchored: Vec::new(),
+            ties: Vec::new(),
             longest: 0,
         };
         for (index, signature) in signatures.iter().enumerate() {
@@ -146,10 +168,10 @@ impl Index {
                 indexer.add_signature(index, signature);
             }
         }
-        let Indexer { engine, groups, group_of, unanchored, longest } = indexer;
-        let matcher = engine.build()?;
-        let margin = longest.max(matcher.longest()) + SURROUNDINGS;
-        Ok(Self { matcher, groups, group_of, unanchored, margin })
+        let Indexer { engine: patterns, groups, group_of, unanchored, ties, longest } = indexer;
+        let matchers = Matchers::new(patterns, &ties, engine)?;
+        let margin = longest.max(matchers.all.longest()) + SURROUNDINGS;
+        Ok(Self { matchers, groups, group_of, unanchored, margin })
     }
 
     #[inline]

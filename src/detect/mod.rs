@@ -17,6 +17,7 @@ pub(crate) mod image;
 mod index;
 pub(crate) mod judge;
 mod locate;
+mod matchers;
 mod options;
 mod pass;
 mod regex;
@@ -24,6 +25,7 @@ mod search;
 pub(crate) mod secret;
 mod session;
 mod suppress;
+mod sweep;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -165,8 +167,8 @@ impl Detector {
 
     /// The kernel and the buckets, for `--stats`.
     pub fn plan(&self) -> Vec<String> {
-        let kernel = format!("kernel: {}", self.index.matcher.kernel());
-        let buckets = self.index.matcher.plan().into_iter().chain(self.whole_file.plan());
+        let kernel = format!("kernel: {}", self.index.matchers.all.kernel());
+        let buckets = self.index.matchers.plan().chain(self.whole_file.plan());
         [kernel].into_iter().chain(buckets.map(|bucket| format!("plan: {bucket}"))).collect()
     }
 

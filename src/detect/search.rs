@@ -7,6 +7,8 @@ use super::confirm::Lead;
 use super::decode::Decoded;
 use super::hit::{DecodedValue, Hit};
 use super::index::{Group, Purpose};
+use super::matchers::Surroundings;
+use super::sweep::sweep;
 use super::tally::Tally;
 use super::window::Window;
 use super::{Scope, Subject, gitleaks};
@@ -57,7 +59,8 @@ impl Search<'_> {
         let index = &detector.index;
         let mut found = Found { tally: Tally::new(detector.room()), ..Found::default() };
         let mut leads = Vec::new();
-        found.effort = index.matcher.scan(self.window.bytes, |hit| {
+        let (decoded, surroundings) = self.sweep();
+        found.effort = index.matchers.scan(self.window.bytes, surroundings, |hit| {
             let number = index.group_of(hit.pattern);
             let group = &index.groups[number];
             let (start, end) = (hit.offset as usize, hit.offset as usize + hit.length);
@@ -100,9 +103,34 @@ impl Search<'_> {
             &self.subject.name,
             &detector.database.signatures,
         );
-        self.search_encoded(&mut found);
+        self.search_encoded(&decoded, &mut found);
         found.tally.move_kept(&mut found.hits);
         found
+    }
+
+    /// How many layers of encoding lie between the window and the stored bytes.
+    fn depth(&self) -> usize {
+        if let View::Decoded(depth) = self.view { depth } else { 0 }
+    }
+
+    /// Decodes the window's encoded text and notes its bodies, as far as either is needed.
+    fn sweep(&self) -> (Decoded, Option<Surroundings>) {
+        let (detector, text) = (self.subject.detector, self.window.bytes);
+        let decodes = detector.has_secrets
+            && detector.options.decode
+            && self.depth() < LAYERS
+            && self.subject.scope != Scope::Container;
+        let mut decoded = Decoded::default();
+        let mut surroundings = detector.index.matchers.surroundings(text.len());
+        if decodes || surroundings.is_some() {
+            sweep(text, |start, leads| {
+                if decodes {
+                    decoded.add(text, start, leads);
+                }
+                surroundings.iter_mut().for_each(|around| around.add(start, leads.body));
+            });
+        }
+        (decoded, surroundings)
     }
 
     pub fn signature(&self, group: &Group) -> &Signature {
@@ -145,21 +173,14 @@ impl Search<'_> {
     }
 
     /// Adds the secrets inside encoded text, placed at their encoded form.
-    fn search_encoded(&self, found: &mut Found) {
-        let depth = if let View::Decoded(depth) = self.view { depth } else { 0 };
-        if depth == LAYERS
-            || !(self.subject.detector.has_secrets && self.subject.detector.options.decode)
-            || self.subject.scope == Scope::Container
-        {
-            return;
-        }
-        let decoded = Decoded::of(self.window.bytes);
+    fn search_encoded(&self, decoded: &Decoded, found: &mut Found) {
         if decoded.bytes().is_empty() {
             return;
         }
         let window = Window::whole(decoded.bytes());
         let mut inner =
-            Search { window: &window, view: View::Decoded(depth + 1), resume: &[], ..*self }.run();
+            Search { window: &window, view: View::Decoded(self.depth() + 1), resume: &[], ..*self }
+                .run();
         found.effort += inner.effort;
         found.errors.append(&mut inner.errors);
         for hit in inner.hits {

@@ -3,10 +3,12 @@
 use std::ops::Range;
 
 use fastrand::Rng;
+use regex_automata::meta::Regex;
+use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::window::Cuts;
 use super::{Detector, Options, Scope};
-use crate::signature::needles;
+use crate::signature::{Loader, needles};
 use crate::source::Name;
 use crate::{Database, Position};
 
@@ -84,6 +86,103 @@ fn a_regex_near_its_needles_equals_the_regex_run_everywhere() {
         with_needles > 300 && matches > 3000,
         "{with_needles} regexes had needles, with {matches} matches"
     );
+}
+
+#[test]
+fn needles_tied_to_bodies_find_what_regexes_run_everywhere_do() {
+    let parts = [
+        "[a-f]{6}",
+        "[0-9]{6,9}",
+        "[g-z]{10}",
+        "[a-z0-9]{20,90}",
+        "(?:[a-c]{12}|q[x-z]{19})",
+        "-",
+        "_?",
+        "[_-]{0,60}",
+        "(?:ab|c-d)",
+        "0123",
+        "(?:[a-f]{4}){3}",
+        "(?:-[0-9]{12})?",
+    ];
+    let (mut random, mut split, mut matches) = (Rng::with_seed(5), 0, 0);
+    for _ in 0..12 {
+        let sources: Vec<String> = (0..150)
+            .map(|number| {
+                let mut own: Vec<_> = (0..7).map(|_| *random.choice(&parts).unwrap()).collect();
+                let needle = format!("<Needle#{number}>");
+                own.insert(random.usize(..=own.len()), &needle);
+                own.concat()
+            })
+            .collect();
+        let hirs: Vec<_> = sources.iter().map(|one| needles::parse(one, false).unwrap()).collect();
+        let mut text = Vec::new();
+        for hir in (0..60).map(|_| random.choice(&hirs).unwrap()).collect::<Vec<_>>() {
+            text.extend(b" ".repeat(random.usize(..2) * random.usize(..9000)));
+            add_sample(hir, &mut random, &mut text);
+        }
+        let mut expected: Vec<_> = (sources.iter().map(|one| Regex::new(one).unwrap()))
+            .flat_map(|regex| regex.find_iter(&text).map(|one| one.range()).collect::<Vec<_>>())
+            .map(|span| (span.start as u64, span.len() as u64))
+            .collect();
+        expected.sort_unstable();
+        let keys = sources.iter().enumerate().map(|(number, source)| {
+            format!("regex = '{source}'\n[[signature]]\nid = 'x{number}'\n")
+        });
+        let keys = keys.collect::<String>() + "text = 'absent'";
+        let detector = detector(&keys, Cuts { own: 30_000, margin: 1000 }).unwrap();
+        let found = positions(&detector, &text, &mut random);
+        let mut found: Vec<_> = found.iter().map(|at| (at.offset, at.length)).collect();
+        found.sort_unstable();
+        assert_eq!(found, expected);
+        split += usize::from(detector.index.matchers.surroundings(0).is_some());
+        matches += found.len();
+    }
+    assert!(split > 8 && matches > 600, "{split} sets were split, with {matches} matches");
+}
+
+/// Appends a text that the regex matches. Repetitions are at their shortest or their longest.
+fn add_sample(hir: &Hir, random: &mut Rng, text: &mut Vec<u8>) {
+    match hir.kind() {
+        HirKind::Literal(literal) => text.extend(&literal.0),
+        HirKind::Class(Class::Bytes(class)) => {
+            let range = random.choice(class.ranges()).unwrap();
+            text.push(random.u8(range.start()..=range.end()));
+        }
+        HirKind::Repetition(repetition) => {
+            let times = if random.bool() { repetition.min } else { repetition.max.unwrap() };
+            (0..times).for_each(|_| add_sample(&repetition.sub, random, text));
+        }
+        HirKind::Alternation(branches) => {
+            add_sample(random.choice(branches).unwrap(), random, text)
+        }
+        other => other.subs().iter().for_each(|part| add_sample(part, random, text)),
+    }
+}
+
+#[test]
+fn secrets_amid_plain_text_are_those_found_with_every_needle() {
+    let mut loader = Loader::default();
+    loader.with_examples = true;
+    loader.add("builtin:secrets".as_ref()).unwrap();
+    let detector = Detector::new(loader.finish().unwrap(), Options::default()).unwrap();
+    let found = |text: String| {
+        let report = detector.scan(&Name::plain("file"), text.as_bytes().into(), Scope::Everything);
+        report.findings.iter().map(|finding| finding.fingerprint).collect::<Vec<_>>()
+    };
+    // A text this dense in bodies is searched with every needle throughout.
+    let [sparse, dense] = ["plain words\n", "0123456789ab\n"].map(|line| line.repeat(500));
+    let (gap, mut total) = ("\n".repeat(200), 0);
+    for example in detector.database.signatures.iter().flat_map(|one| one.examples.first()) {
+        // The longest way from a vendor's name to its value.
+        let stretched = example.replacen('=', &format!("{}=", " ".repeat(70)), 1);
+        for example in [example, &stretched] {
+            let amid = |filler: &str| found(format!("{filler}{gap}{example}{gap}"));
+            let expected = amid(&dense);
+            assert_eq!(amid(&sparse), expected, "{example}");
+            total += expected.len();
+        }
+    }
+    assert!(total > 2000, "{total}");
 }
 
 #[test]

@@ -118,6 +118,12 @@ impl MatcherBuilder {
         self.patterns.push(pattern.as_ref(), true)
     }
 
+    /// Adds a pattern that may ignore case, and returns its number.
+    #[cfg(feature = "scan")]
+    pub(crate) fn push(&mut self, pattern: &[u8], nocase: bool) -> usize {
+        self.patterns.push(pattern, nocase)
+    }
+
     /// Forces a kernel. The default is the fastest that the CPU has.
     pub fn kernel(&mut self, kernel: Kernel) -> &mut Self {
         self.kernel = Some(kernel);
@@ -212,6 +218,13 @@ impl Matcher {
     /// The plan, a line for each bucket. It is for people to read, and its wording may change.
     pub fn plan(&self) -> Vec<String> {
         self.buckets.iter().map(Bucket::to_string).collect()
+    }
+
+    /// Each pattern, and whether it ignores case.
+    #[cfg(feature = "scan")]
+    pub(crate) fn patterns(&self) -> impl ExactSizeIterator<Item = (&[u8], bool)> {
+        let patterns = &self.patterns;
+        patterns.numbers().map(|number| (patterns.get(number), patterns.is_nocase(number)))
     }
 
     /// The length of the longest pattern.

@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
-use super::sweep::{Lead, sweep};
 use super::{Anchor, Decoded, NO_CONTEXT, Scale, context_start, is_text, wrapped};
+use crate::detect::sweep::classes::SYMBOLS;
+use crate::detect::sweep::{places, sweep};
 
 /// The least text that is kept: of a whole run with padding, of one without, and amid other data.
 /// Shorter text is too often an identifier that decodes by chance.
@@ -17,24 +18,6 @@ const SHORTEST_PART: usize = 16;
 const USUAL_WIDTHS: [usize; 4] = [60, 64, 72, 76];
 /// Bytes of the line before a run that are kept, for the name that it is assigned to.
 const CONTEXT: usize = 96;
-
-/// The value of each symbol, and 255 for other bytes.
-pub(super) const SYMBOLS: [u8; 256] = {
-    let mut values = [255; 256];
-    let mut byte = 0u8;
-    while byte < 128 {
-        values[byte as usize] = match byte {
-            b'A'..=b'Z' => byte - b'A',
-            b'a'..=b'z' => byte - b'a' + 26,
-            b'0'..=b'9' => byte - b'0' + 52,
-            b'+' | b'-' => 62,
-            b'/' | b'_' => 63,
-            _ => 255,
-        };
-        byte += 1;
-    }
-    values
-};
 
 /// Two bits for each byte: 1 for text and 2 for NUL. Three of them are the shape of a group.
 const SHAPES: [u8; 256] = {
@@ -180,15 +163,16 @@ impl<'a> Run<'a> {
     fn add_text(&self, out: &mut Decoded) {
         // Where the last stretch ended, at each alignment.
         let mut done = [0; 4];
-        sweep(&self.symbols, |lead, at| {
-            let seed = at as u64 * 6;
-            if lead == Lead::Base64
-                && seed >= done[at % 4]
-                && let Some(width) = Width::of_seed(&self.symbols[at..])
-            {
-                let stretch = self.grow(seed, width);
-                done[at % 4] = stretch.end;
-                self.add_stretch(stretch, seed, out);
+        sweep(&self.symbols, |start, leads| {
+            for at in places(start, leads.base64) {
+                let seed = at as u64 * 6;
+                if seed >= done[at % 4]
+                    && let Some(width) = Width::of_seed(&self.symbols[at..])
+                {
+                    let stretch = self.grow(seed, width);
+                    done[at % 4] = stretch.end;
+                    self.add_stretch(stretch, seed, out);
+                }
             }
         });
     }

@@ -1,12 +1,10 @@
 //! Finds encoded text and decodes it, so that secrets can be looked for inside.
 //!
-//! This runs on every byte scanned, and most files hold nothing encoded. So one vectorised pass
-//! ([`sweep`]) proposes the few places worth a look, and a decoder grows a piece from each.
+//! Most files hold nothing encoded. The [sweep](super::sweep) proposes the few places worth a look,
+//! and a decoder grows a piece from each.
 
 mod base64;
 mod escapes;
-mod kernel;
-mod sweep;
 #[cfg(test)]
 mod tests;
 mod wide;
@@ -14,7 +12,8 @@ mod wrapped;
 
 use std::ops::Range;
 
-use sweep::{Lead, sweep};
+use super::sweep::classes::is_text;
+use super::sweep::{Leads, places};
 
 /// Ends each piece. Neither a line nor a run of white space reaches across it.
 const SEPARATOR: &[u8] = b"\n\0\n";
@@ -25,6 +24,8 @@ pub(crate) struct Decoded {
     bytes: Vec<u8>,
     pieces: Vec<Piece>,
     anchors: Vec<Anchor>,
+    /// How far each decoder has got, so that none reads a byte twice.
+    done: [usize; 4],
 }
 
 /// Where decoded bytes came from.
@@ -63,20 +64,26 @@ impl Scale {
 }
 
 impl Decoded {
-    /// `text` may be a window that starts and ends in the middle of a piece, or itself decoded.
+    #[cfg(any(test, fuzzing))]
     pub fn of(text: &[u8]) -> Self {
         let mut decoded = Self::default();
-        // How far each decoder has got, so that none reads a byte twice.
-        let [mut base64, mut percent, mut json, mut wide] = [0; 4];
-        sweep(text, |lead, at| match lead {
-            Lead::Base64 => decoded.follow(base64::decode, text, &mut base64, at),
-            Lead::Escape if text[at] == b'%' => {
-                decoded.follow(escapes::decode_percent, text, &mut percent, at)
-            }
-            Lead::Escape => decoded.follow(escapes::decode_json, text, &mut json, at),
-            Lead::Wide => decoded.follow(wide::decode, text, &mut wide, at),
-        });
+        super::sweep::sweep(text, |start, leads| decoded.add(text, start, leads));
         decoded
+    }
+
+    /// Follows the leads of the block at `start`. Blocks come in order. `text` may be a window that
+    /// starts and ends in the middle of a piece, or itself decoded.
+    #[inline]
+    pub(super) fn add(&mut self, text: &[u8], start: usize, leads: Leads) {
+        places(start, leads.base64).for_each(|at| self.follow(0, base64::decode, text, at));
+        for at in places(start, leads.escape) {
+            if text[at] == b'%' {
+                self.follow(1, escapes::decode_percent, text, at);
+            } else {
+                self.follow(2, escapes::decode_json, text, at);
+            }
+        }
+        places(start, leads.wide).for_each(|at| self.follow(3, wide::decode, text, at));
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -98,15 +105,15 @@ impl Decoded {
     #[inline(always)]
     fn follow(
         &mut self,
+        decoder: usize,
         decode: impl Fn(&[u8], usize, usize, &mut Self) -> Option<usize>,
         text: &[u8],
-        done: &mut usize,
         at: usize,
     ) {
-        if at >= *done
-            && let Some(end) = decode(text, *done, at, self)
+        if at >= self.done[decoder]
+            && let Some(end) = decode(text, self.done[decoder], at, self)
         {
-            *done = end;
+            self.done[decoder] = end;
         }
     }
 
@@ -154,10 +161,6 @@ impl Decoded {
 }
 
 const NO_CONTEXT: [Range<usize>; 2] = [0..0, 0..0];
-
-const fn is_text(byte: u8) -> bool {
-    matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r')
-}
 
 /// Whether a piece can start or end here without cutting a secret in two.
 fn is_delimiter(byte: u8) -> bool {

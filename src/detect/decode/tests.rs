@@ -1,11 +1,10 @@
-//! Each decoder against an encoder, and the sweep against its definition.
+//! Each decoder against an encoder.
 
 use ::base64::Engine;
 use ::base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
 use bstr::ByteSlice;
 use fastrand::Rng;
 
-use super::kernel::{Batch, CLASSES, classify};
 use super::*;
 
 fn token(rng: &mut Rng) -> String {
@@ -45,41 +44,6 @@ fn jumble(rng: &mut Rng) -> Vec<u8> {
     let parts: Vec<_> = parts.split('|').collect();
     let mut repeated = || parts[rng.usize(..parts.len())].repeat(rng.usize(1..7));
     (0..40).flat_map(|_| repeated().into_bytes()).collect()
-}
-
-#[test]
-fn the_kernels_agree() {
-    let mut rng = Rng::with_seed(0);
-    for _ in 0..500 {
-        let mut text = jumble(&mut rng);
-        text.iter_mut().step_by(13).for_each(|byte| *byte = rng.u8(..));
-        let (next, blocks) = text.as_chunks().0.split_first().unwrap();
-        let [mut fast, mut portable] = [Batch::new(), Batch::new()];
-        assert_eq!(fast.fill(blocks, next), portable.fill_with(classify, blocks, next));
-        assert_eq!(fast.leads, portable.leads);
-    }
-}
-
-#[test]
-fn the_sweep_finds_what_a_look_at_each_place_does() {
-    let mut rng = Rng::with_seed(1);
-    for _ in 0..40 {
-        let text: Vec<u8> = (0..rng.usize(..12)).flat_map(|_| jumble(&mut rng)).collect();
-        let is = |class: usize, at: usize| {
-            text.get(at).is_some_and(|&byte| CLASSES[usize::from(byte)] >> class & 1 != 0)
-        };
-        let mut found = Vec::new();
-        sweep(&text, |lead, at| found.push((at, lead as u8)));
-        found.sort_unstable();
-        let leads_at = |at: usize| {
-            let base64 = (0..11).all(|ahead| ahead % 4 == 3 || is(ahead % 4, at + ahead));
-            let wide = (0..16).all(|ahead| is(4, at + ahead) == (ahead % 2 == 1));
-            (0..)
-                .zip([base64, is(3, at), wide])
-                .filter_map(move |(lead, holds)| holds.then_some((at, lead)))
-        };
-        assert_eq!(found, (0..text.len()).flat_map(leads_at).collect::<Vec<_>>());
-    }
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+pub(super) use crate::signature::needles::is_word_byte;
+
 /// The most bytes that one step takes, and so the longest value that is found whole.
 pub(super) const LONGEST: usize = 8192;
 /// How far back the start of a line is looked for.
@@ -40,8 +42,10 @@ impl<'a> Cursor<'a> {
     }
 
     /// Passes the first of `choices` that comes next.
+    #[inline]
     pub fn eat_any(&mut self, choices: &[&str]) -> bool {
-        choices.iter().any(|choice| self.eat(choice))
+        let first = self.peek() | 0x20;
+        choices.iter().any(|choice| choice.as_bytes()[0] | 0x20 == first && self.eat(choice))
     }
 
     /// Passes a quotation mark, with the backslashes that nesting in other strings gave it.
@@ -80,10 +84,6 @@ pub(super) fn is_blank(byte: u8) -> bool {
 
 pub(super) fn is_quote(byte: u8) -> bool {
     matches!(byte, b'"' | b'\'' | b'`')
-}
-
-pub(super) fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
 /// A byte of a variable's, a setting's or an option's name.

@@ -20,7 +20,7 @@ mod web;
 
 use std::ops::Range;
 
-pub(crate) use near::{stands_near, starts_near};
+pub(crate) use near::{REACH as NEAR_REACH, stands_near, starts_near};
 
 use crate::finding::Confidence;
 use crate::source::Name;

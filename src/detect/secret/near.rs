@@ -9,7 +9,7 @@ use super::randomness::leans_random;
 use super::role::is_about;
 
 /// How far after the word a value may start, in bytes and in line ends.
-const REACH: usize = 100;
+pub(crate) const REACH: usize = 100;
 const LINES: usize = 3;
 /// Enough of a value to see that it is not words.
 const SAMPLE: usize = 64;

@@ -1,11 +1,9 @@
-//! Derives from a regex the literals of which every match holds one, and how far a match reaches
-//! around them. Running the regex on those spans alone then finds what running it everywhere would.
-//!
-//! The build script includes this file to do the work for the built-in signatures, so it uses
-//! nothing else of the crate.
+//! Chooses a regex's needles: the rarest set of literals of which every match holds one.
 
-use regex_syntax::hir::{Class, Hir, HirKind, Look};
-use serde::{Deserialize, Serialize};
+use regex_syntax::hir::{Class, Hir, HirKind};
+
+use super::Needle;
+use super::reach::Reach;
 
 const MOST_LITERALS: usize = 96;
 const LONGEST_LITERAL: usize = 24;
@@ -13,97 +11,6 @@ const LONGEST_LITERAL: usize = 24;
 const LARGEST_CLASS: usize = 24;
 /// The cost of one more literal in the engine, as a share of positions that hit.
 const LITERAL_COST: f64 = 2e-7;
-/// Literals that cost more than this save nothing over running the regex everywhere.
-const USELESS: f64 = 0.5;
-
-/// Parses a signature's regex. `\w`, `\b` and case are ASCII, and `.` is any byte but a line end,
-/// unless the regex itself needs Unicode.
-pub fn parse(regex: &str, nocase: bool) -> Result<Hir, Box<regex_syntax::Error>> {
-    let parse = |unicode: bool| {
-        let mut builder = regex_syntax::ParserBuilder::new();
-        builder
-            .utf8(false)
-            .crlf(true)
-            .case_insensitive(nocase)
-            .unicode(unicode)
-            .build()
-            .parse(regex)
-            .map_err(Box::new)
-    };
-    parse(!regex.is_ascii()).or_else(|_| parse(true))
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct ByteSet([u64; 4]);
-
-impl ByteSet {
-    #[inline]
-    pub fn contains(&self, byte: u8) -> bool {
-        self.0[usize::from(byte >> 6)] >> (byte & 63) & 1 == 1
-    }
-
-    fn with(mut self, bytes: impl IntoIterator<Item = u8>) -> Self {
-        bytes.into_iter().for_each(|byte| self.0[usize::from(byte >> 6)] |= 1 << (byte & 63));
-        self
-    }
-
-    fn union(self, other: Self) -> Self {
-        Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
-    }
-
-    /// The bytes that a match can hold.
-    fn of(hir: &Hir) -> Self {
-        let none = Self::default();
-        match hir.kind() {
-            HirKind::Literal(literal) => none.with(literal.0.iter().copied()),
-            HirKind::Class(Class::Bytes(class)) => {
-                none.with(class.iter().flat_map(|range| range.start()..=range.end()))
-            }
-            HirKind::Class(Class::Unicode(class)) => none
-                .with(
-                    class
-                        .iter()
-                        .flat_map(|range| range.start()..=range.end().min('\x7F'))
-                        .map(|c| c as u8),
-                )
-                .with((128..=255).filter(|_| !class.is_ascii())),
-            other => other.subs().iter().map(Self::of).fold(none, Self::union),
-        }
-    }
-}
-
-/// How far some part of a match can extend.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Reach {
-    pub bytes: ByteSet,
-    pub longest: usize,
-}
-
-impl Reach {
-    fn of(hir: &Hir) -> Self {
-        Self {
-            bytes: ByteSet::of(hir),
-            longest: hir.properties().maximum_len().unwrap_or(usize::MAX),
-        }
-    }
-
-    fn then(self, next: Self) -> Self {
-        Self {
-            bytes: self.bytes.union(next.bytes),
-            longest: self.longest.saturating_add(next.longest),
-        }
-    }
-
-    fn or(self, other: Self) -> Self {
-        Self { bytes: self.bytes.union(other.bytes), longest: self.longest.max(other.longest) }
-    }
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Needle {
-    pub bytes: Vec<u8>,
-    pub nocase: bool,
-}
 
 impl Needle {
     /// A rough share of the positions in ordinary files at which it occurs.
@@ -125,51 +32,10 @@ impl Needle {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Needles {
-    /// Empty if the regex has no usable literal.
-    pub literals: Vec<Needle>,
-    /// What a match can hold before its needle.
-    pub lead: Reach,
-    /// What a match can hold in all.
-    pub whole: Reach,
-    pub shortest: usize,
-    /// Whether every match starts with a needle, after an ASCII `\b`.
-    pub start_words: bool,
-}
-
-impl Needles {
-    pub fn of(hir: &Hir) -> Self {
-        let Choice { literals, lead } =
-            choose(hir).filter(|choice| choice.cost() < USELESS).unwrap_or_default();
-        let properties = hir.properties();
-        let start_words = lead.longest == 0
-            && properties.look_set_prefix().contains(Look::WordAscii)
-            && literals.iter().all(|needle| is_word_byte(needle.bytes[0]));
-        let shortest = properties.minimum_len().unwrap_or(0);
-        Self { literals, lead, whole: Reach::of(hir), shortest, start_words }
-    }
-
-    /// A quick test of a needle's hit at `at`: false only if no match has it as its needle.
-    #[inline]
-    pub fn may_serve(&self, text: &[u8], at: usize) -> bool {
-        !(self.start_words && at > 0 && is_word_byte(text[at - 1]))
-    }
-
-    /// Whether the regex runs over much of every file.
-    pub fn are_slow(&self) -> bool {
-        self.literals.is_empty() || self.literals.iter().any(|needle| needle.bytes.len() < 2)
-    }
-}
-
-fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
-}
-
 #[derive(Default)]
-struct Choice {
-    literals: Vec<Needle>,
-    lead: Reach,
+pub(super) struct Choice {
+    pub literals: Vec<Needle>,
+    pub lead: Reach,
 }
 
 impl Choice {
@@ -182,7 +48,7 @@ impl Choice {
         Self { literals, lead }
     }
 
-    fn cost(&self) -> f64 {
+    pub fn cost(&self) -> f64 {
         self.literals.iter().map(|needle| needle.rate() + LITERAL_COST).sum()
     }
 }
@@ -192,7 +58,7 @@ fn cheaper(first: Option<Choice>, second: Option<Choice>) -> Option<Choice> {
 }
 
 /// The cheapest set of literals of which every match of `hir` holds one.
-fn choose(hir: &Hir) -> Option<Choice> {
+pub(super) fn choose(hir: &Hir) -> Option<Choice> {
     match hir.kind() {
         HirKind::Alternation(branches) => {
             branches.iter().try_fold(Choice::default(), |mut all, branch| {
