@@ -8,13 +8,13 @@ use std::fmt;
 use hashbrown::HashMap;
 
 use super::crowd::Crowd;
-use super::gate::{Alphabet, Gate, Sketch};
+use super::gate::{Alphabet, AlphabetTables, Gate, Sketch};
 use super::patterns::Patterns;
 use super::plan::{GateKind, Layout, Shape};
 use super::rolling::{Keys, Polynomial};
 use super::sieve::{Filter, MAX_WINDOW, Sieve, WindowHash};
 use super::table::{Slot, Table};
-use super::{Kernel, anchor};
+use super::{Kernel, anchor, survey};
 
 /// Patterns whose slots are inserted together, so that their cache misses overlap.
 const BATCH: usize = 64;
@@ -36,26 +36,28 @@ impl Bucket {
         let fold_case = members.iter().any(|&member| patterns.is_nocase(member));
         let hash = WindowHash::new(window, fold_case, keys);
         let offsets = anchor::choose(patterns, &members, hash, window, stride);
-        let anchors = members.iter().zip(&offsets).map(|(&member, &offset)| {
-            (&patterns.padded(member)[offset.into()..], patterns.is_nocase(member))
-        });
-        let gate = gate.map(|kind| match kind {
-            GateKind::Alphabet => Gate::Alphabet(
-                Alphabet::of(
-                    anchors.map(|(anchor, nocase)| (&anchor[..window + stride - 1], nocase)),
-                )
-                .tables()
-                .into(),
-            ),
-            GateKind::Sketch { rounds } => {
-                let mut sketch = Sketch::new(window, fold_case, rounds);
-                anchors.for_each(|(anchor, _)| sketch.insert(anchor, kernel));
-                Gate::Sketch(sketch)
-            }
-        });
         let lengths = members.iter().map(|&member| patterns.get(member).len());
         let (shortest, longest) =
             lengths.fold((usize::MAX, 0), |(least, most), len| (least.min(len), most.max(len)));
+        // The `len` bytes of each pattern that hold its windows.
+        let anchors = |len: usize| {
+            members.iter().zip(&offsets).map(move |(&member, &offset)| {
+                let pattern = patterns.get(member);
+                let start = usize::from(offset).min(pattern.len() - len);
+                (&pattern[start..start + len], patterns.is_nocase(member))
+            })
+        };
+        let gate = gate.map(|kind| match kind {
+            GateKind::Alphabet => {
+                let len = if shortest >= survey::RUN { survey::RUN } else { window + stride - 1 };
+                Gate::Alphabet(Alphabet::of(anchors(len)).tables().into())
+            }
+            GateKind::Sketch { rounds } => {
+                let mut sketch = Sketch::new(window, fold_case, rounds);
+                anchors(window).for_each(|(anchor, _)| sketch.insert(anchor, kernel));
+                Gate::Sketch(sketch)
+            }
+        });
         let filter = Filter::new(members.len() * stride);
         let mut bucket = Self {
             sieve: Sieve { window, stride, gate, hash, filter },
@@ -78,6 +80,14 @@ impl Bucket {
         let crowd = |members| Crowd::new(patterns, members, bucket.polynomial, fold_case);
         bucket.crowds = overflow.into_iter().map(|(hash, slots)| (hash, crowd(slots))).collect();
         bucket
+    }
+
+    /// An alphabet such that every pattern's windows lie within a [`survey::RUN`] of it.
+    pub fn alphabet_of_runs(&self) -> Option<&AlphabetTables> {
+        match &self.sieve.gate {
+            Some(Gate::Alphabet(alphabet)) if self.shortest >= survey::RUN => Some(alphabet),
+            _ => None,
+        }
     }
 
     /// Returns the slots whose chains were full, by hash.

@@ -84,8 +84,9 @@ pub(super) fn of(kernel: Kernel, shape: Shape, Load { count, hits, share }: Load
 fn sketch_errors(kernel: Kernel, window: usize, count: usize, rounds: usize) -> f32 {
     let table = Sketch::table_len(kernel);
     let filled = 1.0 - (1.0 - 1.0 / (8 * table) as f32).powi(count as i32);
+    if kernel == Kernel::Avx512 {
+        return filled.powi(4 * rounds as i32);
+    }
     // Small tables see only the low half of each byte, and so take many windows for one.
-    let confused =
-        if table == 16 { count as f32 / (16 << (3 * window.min(4))) as f32 } else { 0.0 };
-    filled.powi(3 * rounds as i32) + confused
+    filled.powi(3 * rounds as i32) + count as f32 / (16 << (3 * window.min(4))) as f32
 }

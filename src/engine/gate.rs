@@ -1,7 +1,7 @@
 //! Gates rule positions out a vector at a time, before any window is hashed.
 //! A byte shuffle looks up 32 or 64 bytes at once, but only in a table that fits in registers.
 
-use super::sieve::{self, MAX_WINDOW, Sieve};
+use super::sieve::Sieve;
 use super::{Kernel, rarity};
 
 #[derive(Clone, Debug)]
@@ -127,10 +127,10 @@ impl Runs {
 /// each later one chooses a byte in a table of its own, which must have that bit.
 #[derive(Clone, Debug)]
 pub(super) struct Sketch {
-    /// Whether the window has more than four bytes. No more than eight are read.
-    pub wide: bool,
-    /// Ones over the bytes past the window, and over the bit of ASCII case if that is ignored.
-    pub blind: [u8; MAX_WINDOW],
+    /// How many bytes of a window are read: no more than eight.
+    pub window: usize,
+    /// The bit of ASCII case if that is ignored, else zero.
+    pub case: u8,
     /// A table for each step of each round.
     pub rounds: Vec<[[u8; 128]; 4]>,
 }
@@ -146,16 +146,16 @@ impl Sketch {
     }
 
     pub fn new(window: usize, fold_case: bool, rounds: usize) -> Self {
-        let blind = sieve::past(window).map(|past| past | if fold_case { 0x20 } else { 0 });
-        Self { wide: window > 4, blind, rounds: vec![[[0; 128]; 4]; rounds] }
+        let case = if fold_case { 0x20 } else { 0 };
+        Self { window: window.min(8), case, rounds: vec![[[0; 128]; 4]; rounds] }
     }
 
-    /// Enters the window with which `padded` starts.
-    pub fn insert(&mut self, padded: &[u8], kernel: Kernel) {
+    /// Enters a window.
+    pub fn insert(&mut self, window: &[u8], kernel: Kernel) {
         let mut sums = [0u8; 4];
-        for half in 0..=usize::from(self.wide) {
-            for (sum, place) in sums.iter_mut().zip(4 * half..) {
-                *sum = sum.wrapping_add(padded[place] | self.blind[place]);
+        for half in window[..self.window].chunks(4) {
+            for (sum, byte) in sums.iter_mut().zip(half) {
+                *sum = sum.wrapping_add(byte | self.case);
             }
             for (to, from) in Self::STEPS {
                 sums[to] = sums[to].wrapping_add(sums[from]);

@@ -10,6 +10,7 @@ mod cost;
 mod crowd;
 mod gate;
 mod kernel;
+pub(crate) mod letters;
 mod pass;
 mod patterns;
 mod plan;
@@ -17,6 +18,7 @@ mod rarity;
 pub(crate) mod rolling;
 mod sieve;
 mod stream;
+mod survey;
 mod table;
 #[cfg(test)]
 mod tests;

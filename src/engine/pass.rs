@@ -1,6 +1,7 @@
 //! A scan: every bucket makes its pass over one block while the block is in the first-level cache.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use super::bucket::Bucket;
 use super::crowd::PrefixHashes;
@@ -8,15 +9,18 @@ use super::kernel::{BLOCK, Block, GRAIN, PADDING, Proven, Scratch};
 use super::patterns::Patterns;
 use super::table::{Slot, Table};
 use super::verify::Verifier;
-use super::{Effort, Match, Matcher};
+use super::{Effort, Match, Matcher, survey};
 
 /// Blocks scanned without the gate after one in which it let too much through.
 const GATE_REST: u32 = 7;
 
+/// The end of an input is copied if it is no longer than this, which saves a block.
+const LONGEST_COPY: usize = 2 << 10;
+
 struct Memory {
     scratch: Scratch,
     /// Kernels read past a block's end, so the input's last block is copied here.
-    last_block: [u8; BLOCK + PADDING],
+    last_block: [u8; LONGEST_COPY + PADDING],
 }
 
 thread_local! {
@@ -31,21 +35,21 @@ pub(super) fn scan(matcher: &Matcher, input: &[u8], on_match: &mut dyn FnMut(Mat
     let Memory { scratch, last_block } = &mut *memory;
     let mut passes: Vec<_> =
         matcher.buckets.iter().map(|bucket| Pass::new(bucket, &matcher.patterns, input)).collect();
-    let mut start = 0;
-    while start < input.len() {
-        let rest = &input[start..];
-        let block = if rest.len() > BLOCK {
-            Block::new(rest, BLOCK.min((rest.len() - PADDING) / GRAIN * GRAIN))
-        } else {
-            let len = rest.len().next_multiple_of(GRAIN);
-            last_block[..rest.len()].copy_from_slice(rest);
-            last_block[rest.len()..len + GRAIN].fill(0);
-            Block::new(last_block, len)
-        };
-        for pass in &mut passes {
-            pass.run(matcher.kernel, block, start, scratch, on_match);
+    let mut scan_part = |Range { mut start, end }: Range<usize>| {
+        while start < end {
+            let block = block_of(&input[start..], end - start, last_block);
+            for pass in &mut passes {
+                pass.run(matcher.kernel, block, start, scratch, on_match);
+            }
+            start += block.len();
         }
-        start += block.len();
+    };
+    if let [bucket] = &matcher.buckets[..]
+        && let Some(alphabet) = bucket.alphabet_of_runs()
+    {
+        survey::parts(matcher.kernel, alphabet, input, scan_part);
+    } else {
+        scan_part(0..input.len());
     }
     // While a thread ends there is nowhere to keep it.
     _ = MEMORY.try_with(|kept| kept.set(Some(memory)));
@@ -53,6 +57,17 @@ pub(super) fn scan(matcher: &Matcher, input: &[u8], on_match: &mut dyn FnMut(Mat
     let candidates = passes.iter().map(|pass| pass.candidates).sum();
     let matches: u64 = passes.iter().map(|pass| pass.verifier.matches()).sum();
     Effort { candidates, spurious: candidates - matches }
+}
+
+/// The first block of `rest`, of which `wanted` positions are to be tested.
+fn block_of<'a>(rest: &'a [u8], wanted: usize, copy: &'a mut [u8]) -> Block<'a> {
+    let len = BLOCK.min(wanted.next_multiple_of(GRAIN));
+    if rest.len() > LONGEST_COPY {
+        return Block::new(rest, len.min((rest.len() - PADDING) / GRAIN * GRAIN));
+    }
+    copy[..rest.len()].copy_from_slice(rest);
+    copy[rest.len()..][..2 * GRAIN].fill(0);
+    Block::new(copy, len)
 }
 
 /// A bucket's progress through one input.

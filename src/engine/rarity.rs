@@ -1,6 +1,8 @@
 //! A rough model of what files hold: source code, prose and executables.
 //! It steers choices that affect speed only, never which matches are found.
 
+use super::letters;
+
 /// Surprise is minus the logarithm of a probability, in units of this fraction of a bit.
 pub(super) const UNITS_PER_BIT: u32 = 4;
 
@@ -42,31 +44,42 @@ pub(super) fn alone(byte: u8) -> u32 {
     SURPRISE[usize::from(byte)].into()
 }
 
-/// 1 for a lower-case letter, 2 for an upper-case one, else 0.
-const KIND: [u8; 256] = {
+/// What a byte tells of the next: 0 if it is no letter, else 1 to 26, and 32 more in upper case.
+const CONTEXT: [u8; 256] = {
     let mut table = [0; 256];
     let mut letter = 0;
     while letter < 26 {
-        table[b'a' as usize + letter] = 1;
-        table[b'A' as usize + letter] = 2;
+        table[(b'a' + letter) as usize] = 1 + letter;
+        table[(b'A' + letter) as usize] = 33 + letter;
         letter += 1;
     }
     table
 };
+/// The context of a byte that follows itself.
+const REPEAT: u8 = 63;
 
-/// Each byte's surprise after a byte of each [`KIND`], and last after itself. Runs of one byte and
-/// runs of letters are both far more common than their bytes' frequencies suggest.
-static SURPRISE_AFTER: [[u8; 4]; 256] = {
-    let mut table = [[0; 4]; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        let alone = SURPRISE[byte];
-        table[byte] = match KIND[byte] {
-            1 => [alone - 2, alone - 7, alone - 2, 8],
-            2 => [alone - 2, alone - 2, alone - 13, 2],
-            _ => [alone - 2, alone - 2, alone - 2, 2],
+/// Each byte's surprise in each context. Runs of one byte and the letters of a word are both far
+/// more common than their bytes' frequencies suggest.
+static SURPRISE_AFTER: [[u8; 64]; 256] = {
+    let mut table = [[0; 64]; 256];
+    let mut index = 0;
+    while index < 64 * 256 {
+        let (byte, context) = (index / 64, index % 64);
+        let own = CONTEXT[byte] as usize;
+        table[byte][context] = match (context % 32, own % 32) {
+            _ if context == REPEAT as usize => {
+                if matches!(own, 1..=26) {
+                    8
+                } else {
+                    2
+                }
+            }
+            (previous @ 1..=26, letter @ 1..=26) if own / 32 <= context / 32 => {
+                2 * letters::cost_after(previous - 1, letter - 1) + if context > 32 { 3 } else { 0 }
+            }
+            _ => SURPRISE[byte] - 2,
         };
-        byte += 1;
+        index += 1;
     }
     table
 };
@@ -74,8 +87,8 @@ static SURPRISE_AFTER: [[u8; 4]; 256] = {
 /// The surprise of `byte` after `previous`.
 #[inline]
 pub(super) fn after(previous: u8, byte: u8) -> u32 {
-    let context = KIND[usize::from(previous)] | (3 * u8::from(previous == byte));
-    SURPRISE_AFTER[usize::from(byte)][usize::from(context & 3)].into()
+    let context = CONTEXT[usize::from(previous)] | (REPEAT * u8::from(previous == byte));
+    SURPRISE_AFTER[usize::from(byte)][usize::from(context % 64)].into()
 }
 
 /// The estimated share of input bytes that are `byte`.

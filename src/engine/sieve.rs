@@ -9,7 +9,7 @@ pub(super) const MAX_WINDOW: usize = 16;
 pub(super) const MAX_STRIDE: usize = 8;
 
 /// Ones over the bytes past a window, which its hash must not see.
-pub(super) fn past(window: usize) -> [u8; MAX_WINDOW] {
+fn past(window: usize) -> [u8; MAX_WINDOW] {
     std::array::from_fn(|place| if place < window { 0 } else { 0xFF })
 }
 

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::kernel::BLOCK;
 use super::plan::{Layout, Shape, gates};
+use super::survey::{PIECE, SPAN};
 use super::textbook::Textbook;
 use super::*;
 
@@ -162,6 +163,34 @@ fn a_pattern_is_found_at_every_offset_around_a_block_boundary() {
                     assert_eq!(offsets, [offset as u64]);
                 }
             }
+        }
+    }
+}
+
+#[test]
+fn a_survey_rules_out_no_match() {
+    let mut random = Rng::with_seed(8);
+    let patterns: Set = (0..40)
+        .map(|_| {
+            ((0..random.usize(31..50)).map(|_| random.digit(16) as u8).collect(), random.bool())
+        })
+        .collect();
+    // The last is so dense that the survey rests.
+    for (len, gap) in [(SPAN, 9), (2 * SPAN + 777, 9), (SPAN + 100, 9), (10 * SPAN + 5, 2)] {
+        let (mut input, mut expected, mut cut) = (vec![b' '; len], Vec::new(), PIECE);
+        while cut < len + gap * PIECE {
+            let pattern = random.usize(..patterns.len());
+            let length = patterns[pattern].0.len();
+            let offset = (cut.min(len) - random.usize(..70)).min(len - length);
+            input[offset..offset + length].copy_from_slice(&patterns[pattern].0);
+            expected.push(Match { offset: offset as u64, pattern, length });
+            let next = (cut + PIECE * random.usize(1..=gap)).min((cut / SPAN + 1) * SPAN);
+            cut = if cut + 200 > len { usize::MAX } else { next };
+        }
+        for kernel in Kernel::available() {
+            let matcher = builder(&patterns, kernel, 0).build().unwrap();
+            assert!(matcher.buckets[0].alphabet_of_runs().is_some() || kernel == Kernel::Portable);
+            assert!(matcher.find_all(&input) == expected, "{len} bytes: {matcher:?}");
         }
     }
 }

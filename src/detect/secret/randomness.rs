@@ -4,38 +4,7 @@
 //! code the value, one that expects names (common letter pairs, few changes of case) and one that
 //! expects nothing, and takes the difference in bits.
 
-/// The cost of each letter after another, in half bits from `a` (0) to `z` (25). Counted over an
-/// English word list and the words in the names of Python's standard library.
-const PAIRS: [&[u8; 26]; 27] = [
-    b"pjijonkpjtngjgrjughflmopmr", // a
-    b"gllmgpqqhmsfnphmwijmhrqvlr", // b
-    b"gqlogpqgjxijoqfosjlhjrqvnw", // c
-    b"hnnkdnnpfrskomioujimjpprmv", // d
-    b"jnigllmpnurjkgnkoffiomnkot", // e
-    b"hpmmhhpqetuippgntikjitquly", // f
-    b"hpnoepkihwtimjjoxhhniqpxnr", // g
-    b"fpooeprqgwrmmnfoxjljktpxky", // h
-    b"jlijjlkrpvqijehltkhhqlsowl", // i
-    b"frmoepsriunrqrfnxnloeurxpy", // j
-    b"inmmdnmnfupjojlnrmgnmpkxmy", // k
-    b"gonkenprfvqhoohnxojkkpqwhv", // l
-    b"fjoneprrgwpnjohgxpjnjtrxoy", // m
-    b"ioihglfpisnnomjnsohglmqvpt", // n
-    b"mljjnmkqlumiifkiugijilkprs", // o
-    b"gpnnfoqjiwrhpphiugkikspvly", // p
-    b"nopnprsppxvnqorowmlqaupxyy", // q
-    b"gnkkenlpgunmklhmwkhjlopwlw", // r
-    b"jpjofnpihunllnjjqohfiqnumw", // s
-    b"hploeorifvrlnpinwhikkrotls", // t
-    b"jjjljmlrjvrhifniwgghrrsrvt", // u
-    b"fpnpcprrfxuroqjpxonqosqusy", // v
-    b"fnnlgorhfwqloigoxiinpsnrrw", // w
-    b"imhmglqngxtmlplftnlfnqpklq", // x
-    b"jlikinmpivriihjgwkghonlson", // y
-    b"gqoocorqgwtmoqhowpnmosrxlk", // z
-    b"ijhijjkkipnkjkkiqigikmkqqr", // the start of a word
-];
-const WORD_START: usize = 26;
+use crate::engine::letters::{WORD_START, cost_after};
 
 /// The cost in bits of a lower-case letter, an upper-case letter and a digit, after each of these.
 const AFTER_NOTHING: [f32; 3] = [0.7, 1.6, 3.5];
@@ -58,7 +27,7 @@ pub(super) fn randomness(value: &[u8]) -> f32 {
             if upper && previous.is_ascii_lowercase() {
                 row = WORD_START;
             }
-            as_name += costs[usize::from(upper)] + f32::from(PAIRS[row][letter] - b'a') / 2.0;
+            as_name += costs[usize::from(upper)] + f32::from(cost_after(row, letter)) / 2.0;
             costs = match (upper, previous.is_ascii_uppercase()) {
                 (false, _) => AFTER_LOWER,
                 (true, false) => AFTER_CAPITAL,

@@ -1,9 +1,13 @@
 //! The gates, for any vector width. A gate yields a bit for each position that passes.
 
 use super::Block;
-use super::vector::{Bits, Vector, prefetch};
+use super::vector::{Bits, Vector, prefetch, prefetch_near};
 use crate::engine::gate::{AlphabetTables, Gate, Runs, Sketch};
 use crate::engine::sieve::Sieve;
+use crate::engine::survey::{PIECE, STREAM, STREAMS, WORD};
+
+/// How far ahead each stream is asked for. Further measured worse: the hardware then stops helping.
+const SURVEY_AHEAD: usize = 256;
 
 /// # Safety
 /// The CPU has `V`'s instructions.
@@ -77,6 +81,40 @@ unsafe fn mark_bytes<V: Vector>(alphabet: &AlphabetTables, from: *const u8, word
     }
 }
 
+/// Reads the first piece of each stream, and returns a bit for each that has a word of the alphabet.
+///
+/// # Safety
+/// The CPU has `V`'s instructions.
+#[inline(always)]
+pub(super) unsafe fn survey<V: Vector>(alphabet: &AlphabetTables, streams: &[u8]) -> u32 {
+    let (alphabet, bytes) = (&{ *alphabet }, streams[..(STREAMS - 1) * STREAM + PIECE].as_ptr());
+    let mut busy = 0;
+    for at in (0..PIECE).step_by(64) {
+        for stream in 0..STREAMS {
+            prefetch_near(bytes.wrapping_add(stream * STREAM + at + SURVEY_AHEAD));
+            let mut marks = 0;
+            for part in (0..64).step_by(V::BYTES) {
+                // SAFETY: the caller vouches for the CPU, and the slice covers every stream's piece.
+                marks |=
+                    unsafe { V::load(bytes.add(stream * STREAM + at + part)).within(alphabet) }
+                        << part;
+            }
+            if has_word(marks) {
+                std::hint::cold_path();
+                busy |= 1 << stream;
+            }
+        }
+    }
+    busy
+}
+
+/// Whether a [`WORD`] of 64 bytes, which have a bit each, is all marked.
+#[inline(always)]
+fn has_word(marks: u64) -> bool {
+    const LOWEST: u64 = u64::MAX / ((1 << WORD) - 1);
+    (!marks).wrapping_sub(LOWEST) & marks & LOWEST << (WORD - 1) != 0
+}
+
 /// Does [`Runs::starts`] for eight words in place. The ninth is only read.
 ///
 /// # Safety
@@ -99,7 +137,8 @@ unsafe fn keep_starts<V: Vector>(runs: &Runs, group: &mut [u64; 9]) {
 }
 
 /// Marks the windows that the sketch may hold, by the steps of [`Sketch::insert`].
-/// Two vectors go side by side, as each one's steps mostly wait for each other.
+/// Vectors go side by side, as many as there are registers for: each one's steps mostly wait for
+/// each other, and a table is loaded once for all.
 ///
 /// # Safety
 /// The CPU has `V`'s instructions.
@@ -109,36 +148,35 @@ unsafe fn mark_sketch<V: Vector, const ROUNDS: usize>(
     block: Block<'_>,
     bits: &mut Bits,
 ) {
-    let (rounds, wide, bits) =
-        (&sketch.rounds[..ROUNDS], sketch.wide, bits.as_mut_ptr().cast::<u8>());
-    for at in (0..block.len()).step_by(2 * V::BYTES) {
-        // SAFETY: the caller vouches for the CPU. Pairs of vectors divide the block, a load ends
-        // under 8 bytes into its padding, and `bits` has a bit for each position.
+    let (rounds, window, case) = (&sketch.rounds[..ROUNDS], sketch.window, sketch.case);
+    let (sides, bits) = (V::BYTES / 16, bits.as_mut_ptr().cast::<u8>());
+    for at in (0..block.len()).step_by(sides * V::BYTES) {
+        // SAFETY: the caller vouches for the CPU. The last vectors end under 136 bytes past the
+        // block, for which it has padding and `bits` has room.
         unsafe {
             let windows = block.padded().as_ptr().add(at);
-            prefetch(windows);
-            if V::BYTES == 64 {
-                prefetch(windows.add(64));
+            for line in 0..sides * V::BYTES / 64 {
+                prefetch(windows.add(64 * line));
             }
-            let mut sums = [[V::bytes(0); 4]; 2];
-            absorb(&mut sums, windows, &sketch.blind[..4]);
-            if wide {
-                absorb(&mut sums, windows.add(4), &sketch.blind[4..8]);
+            let mut sums = [[V::bytes(0); 4]; 4];
+            absorb(&mut sums[..sides], windows, window, case);
+            if window > 4 {
+                absorb(&mut sums[..sides], windows.add(4), window - 4, case);
             }
-            let mut held = [V::bytes(0); 2];
-            for side in 0..2 {
+            let mut held = [V::bytes(0); 4];
+            for side in 0..sides {
                 held[side] = sums[side][1].add_bytes(sums[side][3]).sketch_bit();
             }
             for tables in rounds {
                 for (step, table) in tables.iter().enumerate() {
                     let (to, from) = Sketch::STEPS[step];
-                    for side in 0..2 {
+                    for side in 0..sides {
                         sums[side][to] = sums[side][to].add_bytes(sums[side][from]);
                         held[side] = held[side].and(sums[side][to].look_up(table));
                     }
                 }
             }
-            for (side, held) in held.iter().enumerate() {
+            for (side, held) in held[..sides].iter().enumerate() {
                 let marks = held.nonzero().to_le_bytes();
                 bits.add((at + side * V::BYTES) / 8)
                     .copy_from_nonoverlapping(marks.as_ptr(), V::BYTES / 8);
@@ -147,19 +185,23 @@ unsafe fn mark_sketch<V: Vector, const ROUNDS: usize>(
     }
 }
 
-/// Adds four bytes of each window to its sums, and mixes them.
+/// Adds the first `len` bytes of each window to its sums, but no more than four, and mixes them.
 ///
 /// # Safety
-/// The CPU has `V`'s instructions, and `2 * V::BYTES + 3` bytes at `windows` are readable.
+/// The CPU has `V`'s instructions. A vector for each side and 3 bytes more are readable at `windows`.
 #[inline(always)]
-unsafe fn absorb<V: Vector>(sums: &mut [[V; 4]; 2], windows: *const u8, blind: &[u8]) {
-    for (side, sums) in sums.iter_mut().enumerate() {
-        // SAFETY: the caller's promises.
-        unsafe {
-            for place in 0..4 {
-                let bytes = V::load(windows.add(side * V::BYTES + place));
-                sums[place] = sums[place].add_bytes(bytes.or(V::bytes(blind[place])));
+unsafe fn absorb<V: Vector>(sides: &mut [[V; 4]], windows: *const u8, len: usize, case: u8) {
+    // SAFETY: the caller's promises.
+    unsafe {
+        for place in 0..4 {
+            if place < len {
+                for (side, sums) in sides.iter_mut().enumerate() {
+                    let bytes = V::load(windows.add(side * V::BYTES + place));
+                    sums[place] = sums[place].add_bytes(bytes.or(V::bytes(case)));
+                }
             }
+        }
+        for sums in sides {
             for step in 0..4 {
                 let (to, from) = Sketch::STEPS[step];
                 sums[to] = sums[to].add_bytes(sums[from]);

@@ -29,7 +29,7 @@ mod x86;
 use std::fmt;
 use std::str::FromStr;
 
-use super::gate::Gate;
+use super::gate::{AlphabetTables, Gate};
 use super::sieve::Sieve;
 
 /// Positions sifted at a time. The block, its positions and a small filter share the L1 cache.
@@ -153,6 +153,21 @@ impl Proven {
 
     pub fn kind(self) -> Kernel {
         self.0
+    }
+
+    /// One round of a [`survey`](super::survey): a bit for each stream whose first piece may hold a word.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub fn survey(self, alphabet: &AlphabetTables, streams: &[u8]) -> u32 {
+        match self.0 {
+            // SAFETY: `new` has checked that the CPU has the features that the function enables.
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx2 => unsafe { x86::survey_avx2(alphabet, streams) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx512 => unsafe { x86::survey_avx512(alphabet, streams) },
+            // Without vectors, memory is not what a scan waits for.
+            _ => u32::MAX,
+        }
     }
 
     /// Writes the block's survivors to the start of `scratch.survivors`, in no particular order.

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::vector::{self, Vector};
-use super::{Block, Scratch, Sifted};
+use super::{Block, Scratch, Sifted, gates};
 use crate::engine::gate::{AlphabetTables, Gate};
 use crate::engine::sieve::Sieve;
 
@@ -40,6 +40,18 @@ pub(super) fn sift_avx512(
 ) -> Sifted {
     // SAFETY: this function runs only with AVX-512 F, BW and VBMI.
     unsafe { vector::sift::<__m512i>(sieve, gate, block, scratch) }
+}
+
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+pub(super) fn survey_avx2(alphabet: &AlphabetTables, streams: &[u8]) -> u32 {
+    // SAFETY: this function runs only with AVX2.
+    unsafe { gates::survey::<__m256i>(alphabet, streams) }
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx2,bmi2,popcnt")]
+pub(super) fn survey_avx512(alphabet: &AlphabetTables, streams: &[u8]) -> u32 {
+    // SAFETY: this function runs only with AVX-512 F, BW and VBMI.
+    unsafe { gates::survey::<__m512i>(alphabet, streams) }
 }
 
 /// Implements each method as one expression of intrinsics.
