@@ -156,7 +156,7 @@ impl Search<'_> {
             return found.hits.extend(Some(hit_at(matched.value.clone())).filter(stands));
         };
         let mut judgements = Vec::new();
-        check(&self.candidate(&matched), &mut judgements);
+        secret::judge(check, &self.candidate(&matched), &mut judgements);
         let judged = judgements.into_iter().map(|judgement| Hit {
             confidence: judgement.confidence,
             failed_checksum: judgement.failed_checksum,

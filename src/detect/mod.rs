@@ -139,7 +139,7 @@ impl Detector {
         };
         match self.database.signatures[signature].kind {
             crate::signature::Kind::Path => {
-                self.database.matching_path(&Name::plain(example)).contains(&signature)
+                self.database.matching_path([example.as_bytes()]).contains(&signature)
             }
             _ => self.scan_subject(&alone, example.as_bytes().into()).count() > 0,
         }
@@ -177,7 +177,7 @@ impl Detector {
             detector: self,
             name: name.clone(),
             scope,
-            by_path: self.database.matching_path(name),
+            by_path: self.database.matching_path(name.paths()),
             alone: None,
         }
     }

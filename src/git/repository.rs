@@ -5,7 +5,8 @@ use std::path::{Component, Path, PathBuf};
 use bstr::{ByteSlice, ByteVec};
 
 use super::command::{Git, Running, garbled};
-use crate::source::{Name, path_bytes};
+use crate::source::Name;
+use crate::text::path_bytes;
 
 pub(super) struct Repository {
     pub shallow: bool,

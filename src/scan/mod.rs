@@ -14,8 +14,8 @@ pub(crate) use tree::Tree;
 use crate::detect::{Detector, Options};
 use crate::finding::Report;
 use crate::size::Size;
-use crate::source::{Home, Name, Selection, path_bytes};
-use crate::text::describe;
+use crate::source::{Home, Name, Selection};
+use crate::text::{describe, path_bytes};
 use crate::{BuildError, Database};
 
 /// Scans bytes, streams and trees against a [`Database`].

@@ -9,7 +9,6 @@ use super::condition::Rules;
 use super::{LoadError, Loader, Role, Signature};
 use crate::finding::{SignatureInfo, Unread};
 use crate::glob;
-use crate::source::Name;
 use crate::text::likely_meant;
 
 /// Signatures, loaded and validated.
@@ -83,19 +82,17 @@ impl Database {
         Ok(Self { signatures, rules, left_out, warnings, unsupported, globs, glob_owners })
     }
 
-    /// The signatures with a `path` that matches, in order.
-    pub(crate) fn matching_path(&self, name: &Name) -> Vec<usize> {
+    /// The signatures with a `path` that matches one of a file's paths, in order.
+    pub(crate) fn matching_path<'a>(
+        &self,
+        paths: impl IntoIterator<Item = &'a [u8]>,
+    ) -> Vec<usize> {
         if self.globs.is_empty() {
             return Vec::new();
         }
-        let mut globs =
-            self.globs.matches_candidate(&globset::Candidate::from_bytes(name.innermost()));
-        if name.innermost().len() < name.rooted.len() {
-            globs.extend(
-                self.globs.matches_candidate(&globset::Candidate::from_bytes(&name.rooted)),
-            );
-        }
-        let mut owners: Vec<_> = globs.into_iter().map(|glob| self.glob_owners[glob]).collect();
+        let matching = |path| self.globs.matches_candidate(&globset::Candidate::from_bytes(path));
+        let mut owners: Vec<_> =
+            paths.into_iter().flat_map(matching).map(|glob| self.glob_owners[glob]).collect();
         owners.sort_unstable();
         owners.dedup();
         owners

@@ -1,5 +1,7 @@
 //! Whole-file digests.
 
+use crate::text::decode_hex;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Algorithm {
     Md5,
@@ -42,13 +44,6 @@ impl Digest {
         let algorithm =
             Algorithm::ALL.into_iter().find(|algorithm| algorithm.digits() == digits.len())?;
         let mut bytes = [0; 32];
-        let mut valid = true;
-        for (byte, pair) in bytes.iter_mut().zip(digits.as_chunks::<2>().0) {
-            // No branch here depends on a digit, which would be mispredicted half the time.
-            let [high, low] = pair.map(|digit| (digit & 15) + 9 * (digit >> 6));
-            *byte = high << 4 | low;
-            valid &= pair[0].is_ascii_hexdigit() & pair[1].is_ascii_hexdigit();
-        }
-        valid.then_some(Self { bytes, algorithm })
+        decode_hex(digits, &mut bytes).then_some(Self { bytes, algorithm })
     }
 }

@@ -14,8 +14,7 @@ use super::{
     yara,
 };
 use crate::finding::Unread;
-use crate::source::path_bytes;
-use crate::text::{describe, read_text};
+use crate::text::{describe, path_bytes, read_text};
 
 /// Where an entry was written.
 #[derive(Clone)]

@@ -1,6 +1,7 @@
 //! The database: its model, TOML, validation, and the loaders of foreign formats.
 
 pub(crate) mod builtin;
+mod check;
 pub(crate) mod condition;
 mod database;
 pub(crate) mod digest;
@@ -21,6 +22,7 @@ mod stored;
 mod validate;
 pub(crate) mod yara;
 
+pub(crate) use check::Check;
 pub use database::Database;
 pub(crate) use entry::{Entry, ListFormat, Many};
 pub use error::LoadError;

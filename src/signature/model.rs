@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Check;
 use super::digest::Digest;
 use super::document::Document;
 use super::gitleaks::Filters;
@@ -9,7 +10,6 @@ use super::hex::HexPattern;
 use super::image::Patch;
 use super::literals::Literals;
 use super::regex::LazyRegex;
-use crate::detect::secret::Check;
 use crate::finding::{Confidence, SignatureInfo};
 
 pub(crate) struct Signature {

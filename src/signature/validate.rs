@@ -10,10 +10,10 @@ use super::hex::HexPattern;
 use super::image::Patch;
 use super::literals::Literals;
 use super::regex::LazyRegex;
-use super::{Entry, Kind, LoadError, Many, Rank, Role, Signature, list};
-use crate::detect::secret::{CHECKS, Check};
+use super::{Check, Entry, Kind, LoadError, Many, Rank, Role, Signature, list};
 use crate::finding::SignatureInfo;
 use crate::glob;
+use crate::text::decode_hex;
 
 pub(super) struct Mistake {
     pub key: &'static str,
@@ -198,6 +198,12 @@ fn values(many: Option<Many>, key: &'static str) -> Result<Vec<String>, Mistake>
 fn hex(texts: Vec<String>) -> Result<Kind, Mistake> {
     let (mut literals, mut patterns) = (Vec::new(), Vec::new());
     for text in texts {
+        // Large sets are plain digits, which need neither the parser nor an anchor.
+        let mut plain = vec![0; text.len() / 2];
+        if decode_hex(text.as_bytes(), &mut plain) {
+            literals.push(plain);
+            continue;
+        }
         let pattern = HexPattern::parse(&text).map_err(|message| Mistake::new("hex", message))?;
         match pattern.as_literal() {
             Some(literal) => literals.push(literal),
@@ -263,9 +269,11 @@ fn digests(entry: &mut Entry) -> Result<Kind, Mistake> {
 }
 
 fn check(name: &str) -> Result<Check, Mistake> {
-    CHECKS.iter().find(|(known, _)| *known == name).map(|(_, check)| *check).ok_or_else(|| {
-        let names: Vec<_> = CHECKS.iter().map(|(known, _)| *known).collect();
-        Mistake::new("check", format!("there is no check named {name:?}"))
-            .help(format!("use one of {}", names.join(", ")))
-    })
+    Check::NAMED.iter().find(|(known, _)| *known == name).map(|(_, check)| *check).ok_or_else(
+        || {
+            let names: Vec<_> = Check::NAMED.iter().map(|(known, _)| *known).collect();
+            Mistake::new("check", format!("there is no check named {name:?}"))
+                .help(format!("use one of {}", names.join(", ")))
+        },
+    )
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::path_bytes;
+use crate::text::path_bytes;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Home {

@@ -13,7 +13,7 @@ pub(crate) mod walk;
 
 pub(crate) use content::Content;
 pub(crate) use home::{Home, real_path};
-pub(crate) use name::{Name, path_bytes};
+pub(crate) use name::Name;
 pub(crate) use outputs::Outputs;
 #[cfg(feature = "cli")]
 pub(crate) use select::Globs;

@@ -1,7 +1,5 @@
 //! What a file is called: once for people, and once for fingerprints and path signatures.
 
-use std::borrow::Cow;
-use std::path::Path;
 use std::sync::Arc;
 
 /// Names are bytes with `/` between folders, and need not be UTF-8.
@@ -51,14 +49,13 @@ impl Name {
         &self.rooted[self.own_at..]
     }
 
+    /// What a signature's `path` may match: the innermost path, and the whole if that is longer.
+    pub fn paths(&self) -> impl Iterator<Item = &[u8]> {
+        std::iter::once(self.innermost()).chain((self.own_at > 0).then_some(&*self.rooted))
+    }
+
     /// The last part of the path.
     pub fn file_name(&self) -> &[u8] {
         self.innermost().rsplit(|&byte| byte == b'/').next().unwrap_or_default()
     }
-}
-
-/// A path as the bytes of a name.
-pub(crate) fn path_bytes(path: &Path) -> Cow<'_, [u8]> {
-    let bytes = path.as_os_str().as_encoded_bytes();
-    if cfg!(windows) { bstr::ByteSlice::replace(bytes, "\\", "/").into() } else { bytes.into() }
 }

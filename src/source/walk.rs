@@ -9,9 +9,9 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use super::git_store::Place;
-use super::{Home, Name, Selection, path_bytes, real_path};
+use super::{Home, Name, Selection, real_path};
 use crate::finding::Unread;
-use crate::text::describe;
+use crate::text::{describe, path_bytes};
 
 pub(crate) const UNFOLLOWED_LINK: &str = "a symbolic link; --follow reads it";
 

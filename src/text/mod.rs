@@ -49,6 +49,26 @@ pub(crate) fn hex_digits(bytes: &[u8]) -> String {
     })
 }
 
+/// Writes the bytes that pairs of hex digits stand for, and tells whether `digits` is only such pairs.
+#[inline]
+pub(crate) fn decode_hex(digits: &[u8], bytes: &mut [u8]) -> bool {
+    let (pairs, rest) = digits.as_chunks::<2>();
+    let mut valid = rest.is_empty() && pairs.len() <= bytes.len();
+    for (byte, pair) in bytes.iter_mut().zip(pairs) {
+        // No branch here depends on a digit, which would be mispredicted half the time.
+        let [high, low] = pair.map(|digit| (digit & 15) + 9 * (digit >> 6));
+        *byte = high << 4 | low;
+        valid &= pair[0].is_ascii_hexdigit() & pair[1].is_ascii_hexdigit();
+    }
+    valid
+}
+
+/// A path as the bytes of a name.
+pub(crate) fn path_bytes(path: &Path) -> Cow<'_, [u8]> {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    if cfg!(windows) { bytes.replace("\\", "/").into() } else { bytes.into() }
+}
+
 /// `1,200`.
 pub(crate) fn grouped(number: u64) -> String {
     let digits = number.to_string();

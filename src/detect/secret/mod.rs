@@ -23,6 +23,7 @@ use std::ops::Range;
 pub(crate) use near::{REACH as NEAR_REACH, stands_near, starts_near};
 
 use crate::finding::Confidence;
+use crate::signature::Check;
 use crate::source::Name;
 
 /// A match, with what surrounds it.
@@ -46,33 +47,32 @@ pub(crate) struct Judgement {
     pub failed_checksum: bool,
 }
 
-/// What a signature's `check` key names. It adds a judgement for each secret that it sees.
-pub(crate) type Check = fn(&Candidate<'_>, &mut Vec<Judgement>);
-
-/// Every check by its name.
-pub(crate) const CHECKS: &[(&str, Check)] = &[
-    ("api-key-assignment", assignment::api_key),
-    ("atlassian-crc32", checksum::atlassian),
-    ("authorization", web::authorization),
-    ("bare-private-key", private_key::bare),
-    ("bech32", checksum::bech32),
-    ("github-crc32", checksum::base62),
-    ("gitlab-crc32", checksum::gitlab),
-    ("grafana-crc32", checksum::grafana),
-    ("json-web-key", private_key::json_web_key),
-    ("jwt", web::jwt),
-    ("kubernetes-secret", kubernetes::secret),
-    ("macaroon", checksum::macaroon),
-    ("password", value::password),
-    ("password-assignment", assignment::password),
-    ("password-hash", value::password_hash),
-    ("private-key", private_key::armoured),
-    ("random", value::random),
-    ("random-passphrase", value::random_passphrase),
-    ("stored-password", value::stored_password),
-    ("url-password", web::url_password),
-    ("vercel-crc32", checksum::base62),
-];
+/// Adds a judgement for each secret that the check sees in a candidate.
+pub(crate) fn judge(check: Check, candidate: &Candidate<'_>, found: &mut Vec<Judgement>) {
+    let run = match check {
+        Check::ApiKeyAssignment => assignment::api_key,
+        Check::AtlassianCrc32 => checksum::atlassian,
+        Check::Authorization => web::authorization,
+        Check::BarePrivateKey => private_key::bare,
+        Check::Base62Crc32 => checksum::base62,
+        Check::Bech32 => checksum::bech32,
+        Check::GitlabCrc32 => checksum::gitlab,
+        Check::GrafanaCrc32 => checksum::grafana,
+        Check::JsonWebKey => private_key::json_web_key,
+        Check::Jwt => web::jwt,
+        Check::KubernetesSecret => kubernetes::secret,
+        Check::Macaroon => checksum::macaroon,
+        Check::Password => value::password,
+        Check::PasswordAssignment => assignment::password,
+        Check::PasswordHash => value::password_hash,
+        Check::PrivateKey => private_key::armoured,
+        Check::Random => value::random,
+        Check::RandomPassphrase => value::random_passphrase,
+        Check::StoredPassword => value::stored_password,
+        Check::UrlPassword => web::url_password,
+    };
+    run(candidate, found);
+}
 
 impl Candidate<'_> {
     fn bytes(&self) -> &[u8] {
@@ -104,17 +104,17 @@ pub(crate) fn passwords_in(
     part: Range<usize>,
     name: &Name,
 ) -> impl Iterator<Item = Range<usize>> {
-    let checks: [(&str, Check); 4] = [
-        ("pass", assignment::password),
-        ("pwd", assignment::password),
-        ("secret", assignment::api_key),
-        ("://", web::url_password),
+    let checks = [
+        ("pass", Check::PasswordAssignment),
+        ("pwd", Check::PasswordAssignment),
+        ("secret", Check::ApiKeyAssignment),
+        ("://", Check::UrlPassword),
     ];
     let (lower, mut found) = (text[part.clone()].to_ascii_lowercase(), Vec::new());
     for (keyword, check) in checks {
         for at in bstr::ByteSlice::find_iter(&lower[..], keyword) {
             let whole = part.start + at..part.start + at + keyword.len();
-            check(&Candidate { text, name, value: whole.clone(), whole }, &mut found);
+            judge(check, &Candidate { text, name, value: whole.clone(), whole }, &mut found);
         }
     }
     found.into_iter().map(|judgement| judgement.value)
@@ -151,7 +151,7 @@ mod tests {
             let whole = start..rng.usize(start + 1..=text.len());
             let candidate = Candidate { text, name, whole: whole.clone(), value: whole.clone() };
             let (mut found, mut starts) = (Vec::new(), Vec::new());
-            CHECKS.iter().for_each(|(_, check)| check(&candidate, &mut found));
+            Check::NAMED.iter().for_each(|&(_, check)| judge(check, &candidate, &mut found));
             starts_near(text, whole, 1, &mut starts);
             assert!(starts.iter().all(|&start| start < text.len()));
             for Judgement { value, .. } in found {

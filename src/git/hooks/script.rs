@@ -6,7 +6,7 @@ use std::path::Path;
 use bstr::ByteSlice;
 
 use super::Hook;
-use crate::source::path_bytes;
+use crate::text::path_bytes;
 
 const OPENING: &str = "#!/bin/sh\n# Written by `rollscan hook install`.\nrollscan=";
 
