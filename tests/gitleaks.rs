@@ -143,6 +143,22 @@ fn a_rule_that_is_required_by_an_alias_needs_no_keyword_either() {
 }
 
 #[test]
+fn a_required_signature_counts_whether_or_not_it_is_secret_or_reported() {
+    let acme = "[[signature]]\nid = 'acme'\ntext = 'acme'\ngitleaks.required = [{ id = 'pin' }]";
+    for (keys, options, expected) in [
+        ("", &[][..], &["acme:with", "pin:with"][..]),
+        ("", &["--only", "acme"], &["acme:with"]),
+        ("gitleaks.skip_report = true", &[], &["acme:with"]),
+    ] {
+        let database = format!("{acme}\n[[signature]]\nid = 'pin'\ntext = '1234'\n{keys}");
+        let sandbox = Sandbox::new();
+        sandbox.write("db.toml", database).write("with", "acme 1234").write("without", "acme");
+        let findings = sandbox.findings(&[&["-s", "db.toml", "with", "without"], options].concat());
+        assert_eq!(fields(&findings, &["signature", "path"]), expected);
+    }
+}
+
+#[test]
 fn a_generic_rule_gives_way_on_its_line() {
     let config = format!("{ACME}[[rules]]\nid = 'Generic-one'\nregex = 'key=(\\w+)'");
     let expected = ["acme:f:abc", "Generic-one:f:ab", "Generic-one:f:acme_d", "acme:f:d"];

@@ -70,7 +70,11 @@ impl<'a> Collector<'a> {
                 allowed = suppress::allowed_lines(window.bytes);
             }
         }
-        hits.retain(|hit| !hit.dismissed && window.own.contains(&hit.span.start));
+        hits.retain(|hit| {
+            !hit.dismissed
+                && window.own.contains(&hit.span.start)
+                && self.signature(hit.signature).is_reported()
+        });
         hits.sort_by_key(|hit| (hit.span.start, hit.signature, hit.span.end));
         // Two keywords can lead a check to one value.
         hits.dedup_by(|a, b| {

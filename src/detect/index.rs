@@ -164,7 +164,7 @@ impl Index {
             longest: 0,
         };
         for (index, signature) in signatures.iter().enumerate() {
-            if signature.is_reported() || signature.info.secret {
+            if signature.runs() {
                 indexer.add_signature(index, signature);
             }
         }

@@ -28,6 +28,8 @@ pub(crate) struct Signature {
     pub built_in: bool,
     pub gitleaks: Option<Box<Filters>>,
     pub role: Role,
+    /// Whether another signature reports only where this one matches too.
+    pub is_required: bool,
     pub examples: Vec<String>,
     pub counter_examples: Vec<String>,
 }
@@ -85,7 +87,7 @@ pub(crate) enum Rank {
     Specific,
 }
 
-/// A secret signature that is not reported still runs, so that excerpts mask what it finds.
+/// A signature that is not reported may [still run](Signature::runs).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
     /// Left out by `--only`.
@@ -100,9 +102,15 @@ impl Signature {
         self.role == Role::Reported
     }
 
+    /// Whether its hits are needed: as findings, for masking, or by another signature.
+    pub fn runs(&self) -> bool {
+        self.is_reported() || self.info.secret || self.is_required
+    }
+
     /// Whether a hit is a finding with no further thought.
     pub fn is_plain(&self) -> bool {
         !self.info.secret
+            && !self.is_required
             && self.check.is_none()
             && self.min_entropy.is_none()
             && self.gitleaks.is_none()

@@ -73,6 +73,7 @@ pub(super) fn assemble(mut entry: Entry, kind: Kind) -> Result<Signature, Mistak
         built_in: entry.built_in,
         gitleaks: filters.map_err(|message| Mistake::new("gitleaks", message))?,
         role: Role::Reported,
+        is_required: false,
         examples: entry.examples,
         counter_examples: entry.counter_examples,
         info: Arc::new(SignatureInfo {

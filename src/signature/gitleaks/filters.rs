@@ -80,6 +80,8 @@ pub(crate) fn link(signatures: &mut [Signature]) -> Result<(), (usize, String)> 
     let named: HashMap<_, _> =
         lists.filter_map(|list| Some((list.name.clone()?, list.clone()))).collect();
     for index in 0..signatures.len() {
+        signatures[index].is_required =
+            required.iter().any(|id| answers_to(&signatures[index], id));
         let Some(mut filters) = signatures[index].gitleaks.take() else { continue };
         let wrong = |message: String| (index, message);
         for name in &filters.shared_allowlists {
@@ -96,7 +98,7 @@ pub(crate) fn link(signatures: &mut [Signature]) -> Result<(), (usize, String)> 
         check(&filters, &signatures[index]).map_err(wrong)?;
         signatures[index].role = signatures[index].role.min(filters.role);
         // A required rule counts even where its keywords are absent.
-        if !required.iter().any(|id| answers_to(&signatures[index], id)) {
+        if !signatures[index].is_required {
             lead_by_keywords(&mut filters, &mut signatures[index].kind);
         }
         signatures[index].gitleaks = Some(filters);
