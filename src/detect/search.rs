@@ -18,6 +18,9 @@ use crate::signature::{Kind, Signature};
 /// Encodings within encodings: JSON, and two of base64.
 const LAYERS: usize = 3;
 
+/// Few files have more, so their list is allocated once.
+const USUAL_LEADS: usize = 64;
+
 /// What a window's bytes are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum View {
@@ -58,7 +61,7 @@ impl Search<'_> {
         let detector = self.subject.detector;
         let index = &detector.index;
         let mut found = Found { tally: Tally::new(detector.room()), ..Found::default() };
-        let mut leads = Vec::new();
+        let mut leads = Vec::with_capacity(USUAL_LEADS);
         let (decoded, surroundings) = self.sweep();
         found.effort = index.matchers.scan(self.window.bytes, surroundings, |hit| {
             let number = index.group_of(hit.pattern);

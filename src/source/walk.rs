@@ -1,6 +1,6 @@
 //! Lists the files below some paths, each once, in an order that depends only on their names.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, FileType};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -45,7 +45,14 @@ pub(crate) struct Walk<'a> {
 
 fn join(folder: &[u8], name: &[u8]) -> Arc<[u8]> {
     let separator: &[u8] = if folder.is_empty() || folder.ends_with(b"/") { b"" } else { b"/" };
-    [folder, separator, name].concat().into()
+    folder.iter().chain(separator).chain(name).copied().collect()
+}
+
+/// `Path::join` allocates twice.
+fn child(folder: &Path, name: &OsStr) -> PathBuf {
+    let mut path = PathBuf::with_capacity(folder.as_os_str().len() + 1 + name.len());
+    path.extend([folder.as_os_str(), name]);
+    path
 }
 
 fn error(name: &Name, error: &io::Error) -> Option<Visit> {
@@ -125,8 +132,10 @@ impl<'a> Walk<'a> {
 
     fn entry(&mut self, file_name: OsString, mut kind: FileType) -> Option<Visit> {
         let folder = self.open.last()?;
-        let (path, mut real) =
-            (folder.path.join(&file_name), folder.real.as_ref().map(|real| real.join(&file_name)));
+        let (path, mut real) = (
+            child(&folder.path, &file_name),
+            folder.real.as_ref().map(|real| child(real, &file_name)),
+        );
         let shown = join(&folder.name.shown, file_name.as_encoded_bytes());
         let same = folder.name.shown == folder.name.rooted;
         let mut name = Name::new(

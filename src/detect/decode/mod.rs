@@ -149,6 +149,12 @@ impl Decoded {
         [before, after]: [Range<usize>; 2],
         fill: impl FnOnce(&mut Self),
     ) {
+        if self.pieces.is_empty() {
+            // One piece is seldom alone, and growing from nothing takes many allocations.
+            self.bytes.reserve(1024);
+            self.anchors.reserve(32);
+            self.pieces.reserve(16);
+        }
         let start = self.bytes.len();
         self.copy(text, before);
         let payload_start = self.bytes.len();

@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 
 use super::cursor::{
     Cursor, behind, contains_any, ends_with, is_among, is_name_byte, is_word_byte, line_before,
-    run_start, words,
+    run_start, starts_with, words,
 };
 use super::randomness::randomness;
 use super::role::{Role, role};
@@ -75,15 +75,11 @@ pub(super) fn api_key(candidate: &Candidate<'_>, found: &mut Vec<Judgement>) {
 impl<'a> Binding<'a> {
     fn at(candidate: &'a Candidate<'a>, may_be_weak: bool) -> Option<Self> {
         let (text, keyword) = (candidate.text, &candidate.whole);
+        if is_inside_a_word(text, keyword.end) {
+            return None;
+        }
         let mut cursor = Cursor::new(text, keyword.end);
-        // Most hits are inside another word: `keyboard`, `passed`, `author`, `credit`.
-        let rest = &text[cursor.take(12, |byte| byte.is_ascii_lowercase())];
-        if !rest.is_empty() && !ENDINGS.iter().any(|ending| ending.as_bytes() == rest) {
-            return None;
-        }
-        if ends_with(&text[..keyword.end], "bypass") {
-            return None;
-        }
+        cursor.take(12, |byte| byte.is_ascii_lowercase());
         cursor.take(LONGEST_NAME, is_name_byte);
         let mut name = run_start(text, keyword.start, LONGEST_NAME, is_name_byte)..cursor.at;
         let method = (cursor.peek() == b'(').then(|| {
@@ -277,9 +273,25 @@ impl<'a> Binding<'a> {
         inside.first().is_some_and(is_glue)
             && inside.last().is_some_and(|byte| is_glue(byte) || *byte == b'(')
             || mark != b'>' && is_word_byte(follows)
-// A key of a map that is the value.
-|| self.literal.tie == Tie::Loose && follows == b':'
+            // A key of a map that is the value.
+            || self.literal.tie == Tie::Loose && follows == b':'
     }
+}
+
+/// Most hits of a keyword are part of another word: `keyboard`, `author`, `_PWR`, `bypass`.
+fn is_inside_a_word(text: &[u8], keyword_end: usize) -> bool {
+    let mut cursor = Cursor::new(text, keyword_end);
+    let small = &text[cursor.take(12, |byte| byte.is_ascii_lowercase())];
+    let goes_on = if small.is_empty() && text[keyword_end - 1].is_ascii_uppercase() {
+        // In `KEYValue` another word follows, and in `PASSWORDFILE` one is glued on.
+        let capitals = &text[cursor.take(12, |byte| byte.is_ascii_uppercase())];
+        !capitals.is_empty()
+            && !cursor.peek().is_ascii_lowercase()
+            && !ENDINGS.iter().any(|ending| starts_with(capitals, ending))
+    } else {
+        !small.is_empty() && !ENDINGS.iter().any(|ending| ending.as_bytes() == small)
+    };
+    goes_on || ends_with(&text[..keyword_end], "bypass")
 }
 
 /// Drops numbers, expressions and prose cheaply, before the slower look at the name.

@@ -88,7 +88,16 @@ pub(super) fn is_quote(byte: u8) -> bool {
 
 /// A byte of a variable's, a setting's or an option's name.
 pub(super) fn is_name_byte(byte: u8) -> bool {
-    is_word_byte(byte) || matches!(byte, b'-' | b'.')
+    // Names are measured at every keyword, and a table takes no branch.
+    static NAME_BYTES: [bool; 256] = {
+        let (mut table, mut byte) = ([false; _], 0);
+        while byte < 128 {
+            table[byte as usize] = is_word_byte(byte) || matches!(byte, b'-' | b'.');
+            byte += 1;
+        }
+        table
+    };
+    NAME_BYTES[usize::from(byte)]
 }
 
 /// A byte of either base64 alphabet.

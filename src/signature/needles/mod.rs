@@ -81,6 +81,6 @@ impl Needles {
 }
 
 /// A byte of an ASCII `\w`.
-pub fn is_word_byte(byte: u8) -> bool {
+pub const fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
