@@ -1,14 +1,15 @@
 //! The whole command on a file, beside Hyperscan mapping and scanning the same file.
 //!
-//! `rollscan` is charged for everything: starting, reading the list, building and scanning.
-//! Hyperscan's database is ready beforehand. The speed named `after-loading` leaves out what the
-//! same command takes on an empty file.
+//! Hyperscan's database is ready beforehand. The speed named `after-loading` is by the command's own
+//! clock, from when its signatures are ready: opening, mapping and scanning. The speed named
+//! `rollscan` is of the whole process, with reading the list and building.
 
+use std::cell::Cell;
 use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
-use crate::clock::{self, timed};
+use crate::clock;
 use crate::hyperscan::Hyperscan;
 use crate::race::{Entrant, Outcome, only_read};
 use crate::sets::Pattern;
@@ -38,18 +39,28 @@ fn reread(path: &Path) {
     while std::io::Read::read(&mut file, &mut buffer).expect("the cache is readable") > 0 {}
 }
 
+/// The time in the line `scan: 12.3 ms, ...` of `--stats`.
+fn scan_seconds(stats: &str) -> Option<f64> {
+    let line = stats.lines().find_map(|line| line.strip_prefix("scan: "))?;
+    Some(line.split_once(" ms")?.0.parse::<f64>().ok()? / 1e3)
+}
+
 pub fn race(binary: &Path, patterns: &[Pattern], input: &Path, options: &Options) -> Outcome {
     #[cfg(target_os = "linux")]
     reread(input);
     let (option, name, content) = signatures(patterns);
     let list = corpus::cache_path(name);
     fs::write(&list, content).expect("the cache is writable");
-    let rollscan = |input: &Path| {
+    let least_scanning = Cell::new(f64::MAX);
+    let rollscan = || {
         let mut command = Command::new(binary);
-        command.args(["scan", "-j1", "--count", option]).args([&list, input]);
+        command.args(["scan", "-j1", "--count", "--stats", option]).args([&list, input]);
         let output = command.output().expect("ROLLSCAN names the command");
-        let count = String::from_utf8_lossy(&output.stdout).trim().parse();
-        count.unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
+        let stats = String::from_utf8_lossy(&output.stderr);
+        let count = String::from_utf8_lossy(&output.stdout).trim().parse().ok();
+        let (count, seconds) = count.zip(scan_seconds(&stats)).unwrap_or_else(|| panic!("{stats}"));
+        least_scanning.set(least_scanning.get().min(seconds));
+        count
     };
     let hyperscan = Hyperscan::new(patterns);
     let map = || {
@@ -58,7 +69,7 @@ pub fn race(binary: &Path, patterns: &[Pattern], input: &Path, options: &Options
         unsafe { memmap2::Mmap::map(&file) }.expect("the input can be mapped")
     };
     let entrants: [Entrant<'_>; 2] = [
-        ("rollscan".into(), Box::new(|| rollscan(input))),
+        ("rollscan".into(), Box::new(rollscan)),
         ("hyperscan".into(), Box::new(|| hyperscan.count(&map()))),
     ];
     let bytes = fs::metadata(input).expect("the input is in the cache").len() as usize;
@@ -71,17 +82,9 @@ pub fn race(binary: &Path, patterns: &[Pattern], input: &Path, options: &Options
     );
     outcome.time(&entrants, bytes, options.runs, clock::wall);
 
-    let empty = corpus::cached("empty", Vec::new);
-    let loading = (0..options.runs)
-        .map(|_| timed(clock::wall, || rollscan(&empty)).1)
-        .fold(f64::MAX, f64::min);
     let megabytes = bytes as f64 / 1e6;
-    let scanning = megabytes / outcome.speed("rollscan") - loading;
-    // Where loading takes far longer than scanning, the difference is lost in its noise.
-    if scanning > loading / 4.0 {
-        let speed = (megabytes / scanning).min(outcome.speed("memory"));
-        outcome.megabytes_a_second.insert("after-loading".into(), speed);
-    }
+    outcome.megabytes_a_second.insert("after-loading".into(), megabytes / least_scanning.get());
+    let loading = megabytes / outcome.speed("rollscan") - least_scanning.get();
     outcome.build_seconds.insert("rollscan".into(), loading);
     outcome.build_seconds.insert("hyperscan".into(), hyperscan.compile_seconds);
     outcome
