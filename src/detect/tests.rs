@@ -110,7 +110,8 @@ fn needles_tied_to_bodies_find_what_regexes_run_everywhere_do() {
             .map(|number| {
                 let mut own: Vec<_> = (0..7).map(|_| *random.choice(&parts).unwrap()).collect();
                 let needle = format!("<Needle#{number}>");
-                own.insert(random.usize(..=own.len()), &needle);
+                // Most needles must be close to a body, or the set is not split.
+                own.insert(random.usize(..4), &needle);
                 own.concat()
             })
             .collect();
