@@ -227,7 +227,9 @@ impl<'a> Run<'a> {
             while bit < stretch.end {
                 if bit.is_multiple_of(6) && stretch.end - bit >= 24 {
                     let groups = (stretch.end - bit) / 24;
-                    out.bytes.extend(self.groups(bit).take(groups as usize).flatten());
+                    for group in self.groups(bit).take(groups as usize) {
+                        out.bytes.extend_from_slice(&group);
+                    }
                     bit += groups * 24;
                 } else {
                     out.bytes.extend(self.byte(bit));
