@@ -359,6 +359,16 @@ fn a_zip_after_a_program_is_opened_or_else_named() {
 }
 
 #[test]
+fn a_zip_in_a_signed_installer_is_opened() {
+    let archive = Zip::default().add("x", &text(T), DEFLATED).finish("");
+    let certificate = [&9000u32.to_le_bytes()[..], &[0, 2, 2, 0], &[0x30; 8992]].concat();
+    for padding in 0..8 {
+        let installer = [b"MZ\0\0", &archive[..], &vec![0; padding], &certificate].concat();
+        assert_eq!(found("a", &installer), ["a!x:303"]);
+    }
+}
+
+#[test]
 fn a_zip_after_a_program_may_have_the_longest_comment() {
     let archive = Zip::default().add("x", &text(T), DEFLATED).finish(&" ".repeat(0xFFFF));
     for magic in [&b"MZ"[..], b"\x7FELF", b"\xCF\xFA\xED\xFE", b"#!/bin/sh\n"] {

@@ -33,13 +33,22 @@ pub(crate) fn tail_len(head: &[u8]) -> usize {
     }
 }
 
-/// Whether `tail` ends as a zip file with entries does.
+/// Whether `tail` ends as a zip file with entries does, signed or not.
 pub(crate) fn ends(tail: &[u8]) -> bool {
     memchr::memchr_iter(END[2], tail).filter_map(|at| tail.get(at.checked_sub(2)?..)).any(|end| {
-        end.len() >= END_LEN
-            && end.starts_with(END)
+        end.starts_with(END)
             && little_endian(end, 10, 2) > 0
-            && little_endian(end, 20, 2) == (end.len() - END_LEN) as u64
+            && (end.get(END_LEN + little_endian(end, 20, 2) as usize..))
+                .is_some_and(|rest| rest.is_empty() || starts_certificate(rest))
+    })
+}
+
+/// Signing a Windows program appends a `WIN_CERTIFICATE` at the next multiple of eight bytes.
+fn starts_certificate(rest: &[u8]) -> bool {
+    const REVISION_AND_TYPE: [u8; 4] = [0, 2, 2, 0];
+    (0..8).any(|padding| {
+        rest.get(padding + 4..padding + 8) == Some(&REVISION_AND_TYPE)
+            && little_endian(rest, padding, 4) <= rest.len() as u64
     })
 }
 
