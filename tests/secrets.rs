@@ -196,6 +196,14 @@ fn an_update_keeps_the_records_of_an_archive_that_was_not_read_in_full() {
 }
 
 #[test]
+fn an_update_keeps_the_records_of_standard_input() {
+    let sandbox = Sandbox::repository();
+    sandbox.pipe(&["scan", "--update-baseline", "-"], T.as_bytes()).says("1 added");
+    sandbox.run(&["scan", "--update-baseline"]).says("0 removed");
+    sandbox.pipe(&["scan", "-"], T.as_bytes()).exits(0);
+}
+
+#[test]
 fn a_baseline_that_fills_the_cap_hides_no_new_finding() {
     let sandbox = Sandbox::new();
     sandbox

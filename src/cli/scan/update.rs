@@ -42,8 +42,10 @@ impl<'a> Covered<'a> {
             place.try_exists().is_ok_and(|exists| !exists)
                 && place.ancestors().any(|folder| self.roots.contains(folder))
         };
+        let is_standard_input = path.split('!').next() == Some("-");
         // A name that is not UTF-8 is recorded too loosely to be looked up.
         !path.contains(char::REPLACEMENT_CHARACTER)
+            && !is_standard_input
             && (places.iter().any(|place| self.files.contains(place)) || places.iter().all(is_gone))
     }
 }
