@@ -24,12 +24,13 @@ impl<'a> From<&'a Mapping> for Content<'a> {
 
 impl Content<'_> {
     /// Runs `read`, which goes through a `part` of the bytes. If they are mapped, that part's pages
-    /// are fetched together before it and let go after it, so that memory does not follow the file's size.
+    /// are let go after it, so that memory does not follow the file's size. They come by page faults,
+    /// each of which maps many: `MADV_POPULATE_READ` visits every page, and measured slower.
     pub fn visit<R>(&self, part: &[u8], read: impl FnOnce() -> R) -> R {
-        let Some(mapping) = self.mapping.filter(|_| !part.is_empty()) else { return read() };
-        mapping.fetch(part);
         let result = read();
-        mapping.release(part);
+        if let Some(mapping) = self.mapping.filter(|_| !part.is_empty()) {
+            mapping.release(part);
+        }
         result
     }
 

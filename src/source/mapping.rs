@@ -40,8 +40,6 @@ impl Mapping {
         false
     }
 
-    pub(super) fn fetch(&self, _part: &[u8]) {}
-
     pub(super) fn release(&self, _part: &[u8]) {}
 }
 
@@ -52,25 +50,11 @@ impl Mapping {
         self.guard.lost_pages()
     }
 
-    fn offset_of(&self, part: &[u8]) -> Option<usize> {
-        part.as_ptr()
-            .addr()
-            .checked_sub(self.map.as_ptr().addr())
-            .filter(|offset| offset + part.len() <= self.map.len())
-    }
-
-    /// Advice only: where it fails, the pages come one fault at a time.
-    pub(super) fn fetch(&self, part: &[u8]) {
-        #[cfg(target_os = "linux")]
-        let advice = memmap2::Advice::PopulateRead;
-        #[cfg(not(target_os = "linux"))]
-        let advice = memmap2::Advice::WillNeed;
-        let _ =
-            self.offset_of(part).map(|offset| self.map.advise_range(advice, offset, part.len()));
-    }
-
     pub(super) fn release(&self, part: &[u8]) {
-        let Some(offset) = self.offset_of(part) else { return };
+        let offset = part.as_ptr().addr().checked_sub(self.map.as_ptr().addr());
+        let Some(offset) = offset.filter(|offset| offset + part.len() <= self.map.len()) else {
+            return;
+        };
         // SAFETY: the pages are never written, so a later read brings the same bytes back.
         let _ = unsafe {
             self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, offset, part.len())
