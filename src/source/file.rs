@@ -37,12 +37,10 @@ pub(crate) fn read<R>(
     }
     // Asking for a byte more than is stated shows the end without a second call.
     let stated = stated as usize;
-    if buffer.len() <= stated {
-        buffer.resize(stated + 1, 0);
-    }
+    let buffer = aligned(buffer, stated + 1);
     let mut len = 0;
     loop {
-        match file.read(&mut buffer[len..=stated]) {
+        match file.read(&mut buffer[len..]) {
             Ok(0) => {
                 return Ok((
                     scan(Bytes::Whole(buffer[..len].into())),
@@ -59,4 +57,15 @@ pub(crate) fn read<R>(
             return Ok((scan(Bytes::Stream(&mut buffer[..len].chain(file))), false));
         }
     }
+}
+
+/// So many bytes of the buffer, from the start of a cache line. A large allocation starts 16 bytes
+/// into a page, and an AMD Zen 3 copies from the page cache to such a place several times slower.
+fn aligned(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    const LINE: usize = 64;
+    if buffer.len() < len + LINE {
+        buffer.resize(len + LINE, 0);
+    }
+    let start = buffer.as_ptr().addr().wrapping_neg() % LINE;
+    &mut buffer[start..start + len]
 }
