@@ -1,22 +1,24 @@
 //! Hashes windows, one in each 32-bit lane, and tests them in the filter.
 //!
-//! Hashing and testing are vector loops; between them a scalar loop fetches the filter's words.
-//! That is as quick as a gather instruction where gathers are good, and many CPUs' are not.
+//! The filter's words are fetched with plain loads. That is as quick as a gather instruction where
+//! gathers are good, and many CPUs' are not.
 
 use super::vector::{Bits, Vector, prefetch, prefetch_near};
 use super::{Block, Positions, list};
 use crate::engine::sieve::{Filter, Sieve, WindowHash};
 
-/// Windows taken through the three loops at a time.
+/// Windows that are hashed before any is tested.
 const BATCH: usize = 256;
 /// Batches are a multiple of this many windows: the lanes of the widest vector.
 const LANES: usize = 16;
+/// Bytes of a filter that is mostly in the first-level cache.
+const SMALL_FILTER: usize = 64 << 10;
 
 /// Working memory. Its contents mean nothing between calls.
 #[repr(C, align(64))]
 pub(super) struct Batch {
     hashes: [u32; BATCH],
-    /// Indexes into the filter, and then the words there.
+    /// Indexes into the filter, which [`fetch`] replaces by the words there.
     words: [u32; BATCH],
     /// The first and the second eight bytes of listed windows, and a vector to spare.
     copies: [u8; 16 * BATCH + 64],
@@ -136,10 +138,23 @@ unsafe fn test<V: Vector>(
     // one, and `hash` writes indexes that are within the filter.
     unsafe {
         unrolled!(sieve.hash.digits, hash::<V>(sieve, windows, hashes, words));
-        fetch(sieve.filter.parts().0, &mut words[..windows.count], windows);
+        // Eight words are quickest loaded straight into a vector. A loop of their own is better for a
+        // large filter, whose cache misses then overlap, and keeps AVX-512 from using a gather.
+        let filter = sieve.filter.parts().0;
+        let fetches_apart = V::LANES > 8 || size_of_val(filter) > SMALL_FILTER;
+        if fetches_apart {
+            fetch(filter, &mut words[..windows.count], windows);
+        }
         for vector in 0..windows.count / V::LANES {
             let at = vector * V::LANES;
-            let word = V::load(words.as_ptr().add(at).cast());
+            let word = if fetches_apart {
+                V::load(words.as_ptr().add(at).cast())
+            } else {
+                let window = windows.first.wrapping_add(at * windows.step);
+                prefetch(window);
+                prefetch_near(window.wrapping_add(BATCH * windows.step));
+                pick::<V>(filter, words.as_ptr().add(at))
+            };
             let remixed = V::load(hashes.as_ptr().add(at).cast()).multiply(V::lanes(Filter::REMIX));
             let one = word.shift_left(remixed.shift_right(V::lanes(27)));
             let other = word.shift_left(remixed.shift_right(V::lanes(22)).and(V::lanes(31)));
@@ -203,6 +218,22 @@ unsafe fn copy<const N: usize>(bytes: &[u8], positions: &[u16], copies: &mut [u8
     for (copy, &position) in copies.as_chunks_mut::<N>().0.iter_mut().zip(positions) {
         // SAFETY: the caller's promise.
         *copy = unsafe { bytes.as_ptr().add(position.into()).cast::<[u8; N]>().read() };
+    }
+}
+
+/// The words at a vector's worth of indexes.
+///
+/// # Safety
+/// The CPU has `V`'s instructions. The indexes are readable, and each is within `words`.
+#[inline(always)]
+unsafe fn pick<V: Vector>(words: &[u32], indexes: *const u32) -> V {
+    let mut picked = [0u32; LANES];
+    // SAFETY: the caller's promises, and `picked` is as long as the widest vector.
+    unsafe {
+        for (lane, word) in picked[..V::LANES].iter_mut().enumerate() {
+            *word = *words.get_unchecked(*indexes.add(lane) as usize);
+        }
+        V::load(picked.as_ptr().cast())
     }
 }
 
